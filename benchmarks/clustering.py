@@ -17,7 +17,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from baryflow.cluster import DVQ
 from baryflow.errors import InputError
-from baryflow.quantize import squared_norms
+from baryflow.sparse_kmeans import squared_norms
 from baryflow.summary import compress, split, summary_size
 from baryflow_datasets import newsgroups
 

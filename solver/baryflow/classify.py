@@ -13,10 +13,10 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d
 from baryflow.checks import Floats, RandomState, check_integer, check_random_state
 from baryflow.errors import InputError
 from baryflow.flow import barycenter
-from baryflow.kmeans import kmeans_centres
 from baryflow.measure import Measure, MeasureLike, as_measure, as_measures
 from baryflow.nearest import PrototypeIndex
 from baryflow.normalize import normalize_shape
+from baryflow.quick_kmeans import kmeans_centres
 from baryflow.state import State
 from baryflow.transport import Halt, nearest_centres, squared_distances
 

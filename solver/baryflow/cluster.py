@@ -16,7 +16,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from baryflow.checks import RandomState, check_integer, check_random_state
 from baryflow.errors import InputError, import_extra
-from baryflow.quantize import Rows, nearest
+from baryflow.sparse_kmeans import Rows, nearest
 from baryflow.summary import Summary, combine, compress, look_alike, split, summary_size
 from baryflow.transport import check_n_jobs
 

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from baryflow.checks import Floats, RandomState, check_integer, check_points, check_random_state
 from baryflow.errors import InputError
-from baryflow.kmeans import kmeans_centres, spread_evenly
 from baryflow.measure import Measure, MeasureLike, as_measure
+from baryflow.quick_kmeans import kmeans_centres, spread_evenly
 from baryflow.transport import Halt
 
 # From the inputs' weights. A start is only computed when the first state is asked for.

@@ -12,7 +12,7 @@ from scipy import sparse
 from baryflow.errors import ConvergenceWarning, InputError
 from baryflow.flow import barycenter, flow
 from baryflow.measure import Measure
-from baryflow.quantize import Rows, dense, dense_product, kmeans, squared_norms
+from baryflow.sparse_kmeans import Rows, dense, dense_product, kmeans, squared_norms
 
 _MAX_ITER = 500
 

@@ -16,7 +16,7 @@ from threadpoolctl import ThreadpoolController
 
 import baryflow_datasets
 from baryflow.errors import InputError
-from baryflow.quantize import Rows, kmeans, nearest, unit_rows
+from baryflow.sparse_kmeans import Rows, kmeans, nearest, unit_rows
 from baryflow.summary import Summary, combine, compress, split, summary_size
 from baryflow_app.studies.cluster_scores import SILHOUETTE_ROWS, Scorer
 from baryflow_app.studies.study import Chart, Row, Study, task_seed

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from sklearn.decomposition import PCA
 
 from baryflow.errors import import_extra
-from baryflow.quantize import Rows
+from baryflow.sparse_kmeans import Rows
 
 #: More dots than this only hide each other.
 _MOST_POINTS = 2500

@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score
 
-from baryflow.quantize import dense, kmeans, nearest
+from baryflow.sparse_kmeans import dense, kmeans, nearest
 
 rng = np.random.default_rng
 
