@@ -10,6 +10,7 @@ import numpy as np
 
 from baryflow.errors import CancelledError, InputError
 
+#: The cores that this process may use.
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 # Work is counted in particle-point pairs of a warm solve. Below the first figure, waking a thread
@@ -20,7 +21,18 @@ _WORTH_SHARING, _LONG = 150_000, 4_000_000
 # to say that other threads' jobs are done too.
 Drain = Callable[[bool], bool | None]
 
-_assistants = ThreadPoolExecutor(CORES, thread_name_prefix="baryflow-transport")
+_assistants: ThreadPoolExecutor
+
+
+def _renew_assistants() -> None:
+    global _assistants
+    _assistants = ThreadPoolExecutor(CORES, thread_name_prefix="baryflow-transport")
+
+
+_renew_assistants()
+if hasattr(os, "register_at_fork"):
+    # A forked child inherits the executor but none of its threads, and it would start no more.
+    os.register_at_fork(after_in_child=_renew_assistants)
 
 
 class Halt:

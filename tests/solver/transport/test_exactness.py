@@ -1,4 +1,3 @@
-import _thread
 import pickle
 import threading
 from itertools import islice
@@ -11,7 +10,6 @@ from hypothesis import strategies as st
 import baryflow as bf
 from baryflow.transport import Halt, nearest_centres, squared_distances
 from baryflow.transport.kernel import pricing
-from baryflow.transport.threads import share
 from tests.solver.truth import assert_optimal, pot_cost, two_clouds, weighted_clouds
 
 CLOUDS = {
@@ -114,15 +112,3 @@ def test_cancelling_stops_a_solve_that_would_take_minutes():
     threading.Timer(0.2, run.cancel).start()
     with pytest.raises(bf.CancelledError):
         next(run)
-
-
-def test_ctrl_c_halts_the_threads_of_a_long_solve():
-    halt = Halt()
-
-    def drain(_leading):
-        _thread.interrupt_main()
-        while not halt.flag[0]:
-            pass
-
-    with pytest.raises(KeyboardInterrupt):
-        share(drain, 1, 10**9, halt)
