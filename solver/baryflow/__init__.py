@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from baryflow.cluster import DVQ
     from baryflow.io import read_measures
     from baryflow.posterior import combine_posteriors
+    from baryflow.tangent import TangentPCA
 
 __all__ = [
     "DVQ",
@@ -24,6 +25,7 @@ __all__ = [
     "Measure",
     "PrecisionWarning",
     "State",
+    "TangentPCA",
     "barycenter",
     "combine_posteriors",
     "flow",
@@ -37,6 +39,7 @@ __all__ = [
 _ON_DEMAND = {
     "BarycenterClassifier": "classify",
     "DVQ": "cluster",
+    "TangentPCA": "tangent",
     "combine_posteriors": "posterior",
     "read_measures": "io",
 }
