@@ -18,6 +18,7 @@ from baryflow.checks import (
 from baryflow.errors import ConvergenceWarning, InputError
 from baryflow.measure import MeasureLike, as_measures
 from baryflow.objectives import mean_distance, mean_squared_distance
+from baryflow.progress import with_progress
 from baryflow.run import Run
 from baryflow.start import choose_start
 from baryflow.state import State
@@ -97,18 +98,35 @@ def flow(
     )
 
 
-def barycenter(measures: Iterable[MeasureLike], support_size: int = 100, **options: Any) -> State:
-    """The Wasserstein barycenter: the last state of `flow`, whose options it takes."""
-    return _last_state(flow(measures, support_size, towards="barycenter", **options))
+def barycenter(
+    measures: Iterable[MeasureLike],
+    support_size: int = 100,
+    *,
+    progress: bool = False,
+    **options: Any,
+) -> State:
+    """The Wasserstein barycenter: the last state of `flow`, whose options it takes.
+
+    `progress` shows a progress bar, in a terminal or a notebook.
+    """
+    run = flow(measures, support_size, towards="barycenter", **options)
+    return _last_state(with_progress(run, "barycenter", run.max_iter) if progress else run)
 
 
-def median(measures: Iterable[MeasureLike], support_size: int = 100, **options: Any) -> State:
-    """The Wasserstein median, which an outlying input cannot drag. Takes `flow`'s options."""
-    return _last_state(flow(measures, support_size, towards="median", **options))
+def median(
+    measures: Iterable[MeasureLike],
+    support_size: int = 100,
+    *,
+    progress: bool = False,
+    **options: Any,
+) -> State:
+    """The Wasserstein median, which an outlying input cannot drag. Options as for `barycenter`."""
+    run = flow(measures, support_size, towards="median", **options)
+    return _last_state(with_progress(run, "median", run.max_iter) if progress else run)
 
 
-def _last_state(run: Run) -> State:
-    state = deque(run, maxlen=1)[0]
+def _last_state(states: Iterable[State]) -> State:
+    state = deque(states, maxlen=1)[0]
     if state.stop_reason == "max_iter" and state.iteration:
         warnings.warn(
             f"the particles were still moving after {state.iteration} iterations; "

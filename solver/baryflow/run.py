@@ -38,7 +38,7 @@ class Run(Iterator[State]):
         rng: np.random.Generator,
     ) -> None:
         self._engine, self._objective, self._start = engine, objective, start
-        self._weights, self._step, self._tol, self._max_iter = weights, step, tol, max_iter
+        self._weights, self._step, self._tol, self.max_iter = weights, step, tol, max_iter
         self._refine, self._rng = refine, rng
         self._iteration = 0
         self._points: Floats | None = None
@@ -126,14 +126,14 @@ class Run(Iterator[State]):
 
     def _begin(self) -> None:
         self._last = self._escape = None
-        self._last_iteration = self._iteration + self._max_iter
+        self._last_iteration = self._iteration + self.max_iter
         self._jitters = iter(JITTERS if self._refine else ())
 
     def _find_escape(self, stuck: State) -> State | None:
         """A converged state that is better than `stuck`, from the attempts that are left."""
         for jitter in self._jitters:
             before, state = None, self._evaluate(rematch(self._engine, stuck, jitter, self._rng))
-            for _ in range(self._max_iter):
+            for _ in range(self.max_iter):
                 if self._has_converged(before, state):
                     if stuck.objective - state.objective > 1e-12 * stuck.objective:
                         return state
