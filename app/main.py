@@ -2,6 +2,6 @@
 
 from bokeh.io import curdoc
 
-from baryflow_app.server import open_session
+from baryflow_app.server.visit import open_session
 
 open_session(curdoc())

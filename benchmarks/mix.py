@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from baryflow_app.model.mix import CORNERS
+from baryflow_app.pages.mix.model import CORNERS
 from tests.browser.harness import Visit, chromium, serve
 
 SECONDS, TARGET = 8, 15

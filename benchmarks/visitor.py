@@ -1,7 +1,7 @@
 """A visitor without a browser, for the load test.
 
 Thirty Chromiums would measure this machine's graphics, not the server. This client loads the page,
-opens its session and plays flows at a browser's pace, with the messages of `views/static`.
+opens its session and plays flows at a browser's pace, with the messages of the Surface's scripts.
 """
 
 import asyncio

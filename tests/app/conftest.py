@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from baryflow_app.model.session import Session
+from baryflow_app.runtime.session import Session
 
 
 class ManualSession(Session):

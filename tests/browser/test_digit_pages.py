@@ -6,9 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 import baryflow as bf
-from baryflow_app.model.image_classes import ImageSample
-from baryflow_app.model.job import Task
-from baryflow_app.model.mix import CORNERS, source_points
+from baryflow_app.images.classes import ImageSample
+from baryflow_app.pages.mix.model import CORNERS, source_points
+from baryflow_app.runtime.job import Task
 from tests.browser.harness import TIMEOUT_SECONDS
 from tests.strokes import STROKES
 

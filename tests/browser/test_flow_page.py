@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 
 import baryflow as bf
 from baryflow.start import resize
-from baryflow_app.model.presets import scene
-from baryflow_app.views.theme import THEMES
+from baryflow_app.flow.presets import scene
+from baryflow_app.toolkit.theme import THEMES
 from tests.browser.harness import Visit, serve
 
 # Coordinates travel as float32.

@@ -3,8 +3,8 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
-from baryflow_app.model.lessons.catalog import LESSONS
-from baryflow_app.model.lessons.experiments import measure
+from baryflow_app.pages.lessons.catalog import LESSONS
+from baryflow_app.pages.lessons.experiments import measure
 
 
 def test_a_presenter_walks_through_every_lesson_by_key(visit):

@@ -5,7 +5,7 @@ from scipy import ndimage, stats
 import baryflow as bf
 import baryflow_datasets
 from baryflow.density import kde, scott_bandwidth
-from baryflow_app.model.display import Display
+from baryflow_app.flow.display import Display
 
 RANDOM = np.random.default_rng(0)
 

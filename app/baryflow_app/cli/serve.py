@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
     from panel.io.application import Application
     from panel.io.server import get_server
 
-    from baryflow_app.server import open_session, prepare
+    from baryflow_app.server.visit import open_session, prepare
 
     try:
         server = get_server(

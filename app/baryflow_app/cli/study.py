@@ -67,7 +67,7 @@ def run(arguments: Namespace) -> None:
     }
     study = _module(arguments.study).plan(**options)
 
-    from baryflow_app.views.study_chart import chart_html
+    from baryflow_app.sweep.chart import chart_html
 
     folder.mkdir(parents=True, exist_ok=True)
     table_path, chart_path = (folder / f"{arguments.study}.{kind}" for kind in ("csv", "html"))

@@ -1,4 +1,4 @@
-"""One module a page. Each has `build(session, url)`, which returns what the page shows."""
+"""One folder a page. Its `page.py` has `build(session, url)`, which returns what it shows."""
 
 import sys
 import threading
@@ -11,7 +11,7 @@ _IMPORTING = threading.Lock()
 
 @dataclass(frozen=True)
 class Page:
-    """`name` is both the module and the value of the URL's `page` key."""
+    """`name` is both the folder and the value of the URL's `page` key."""
 
     name: str
     title: str
@@ -33,7 +33,7 @@ PAGES = (
 
 def import_page(name: str) -> ModuleType:
     """Import one page at a time: scikit-learn breaks if two threads first import it together."""
-    module = f"{__name__}.{name}"
+    module = f"{__name__}.{name}.page"
     if hasattr(sys.modules.get(module), "build"):
         return sys.modules[module]
     with _IMPORTING:

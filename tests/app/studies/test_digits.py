@@ -3,10 +3,10 @@ import pytest
 from sklearn.metrics import classification_report, confusion_matrix
 from sklearn.neighbors import KNeighborsClassifier
 
-from baryflow_app.model.confusion import Confusion, findings
-from baryflow_app.model.sweep import Sweep
+from baryflow_app.pages.classify.study_results import Confusion, findings
 from baryflow_app.studies import digits
 from baryflow_app.studies.runner import run_tasks
+from baryflow_app.sweep.model import Sweep
 from baryflow_datasets import mnist
 
 TRUTH = mnist().labels[digits.split(100)[1]]

@@ -15,7 +15,7 @@ from baryflow_app.studies import gaussians, posterior
 from baryflow_app.studies.accuracy import errors
 from baryflow_app.studies.runner import run_tasks
 from baryflow_app.studies.study import Chart, Study, rows_as_csv, summarize
-from baryflow_app.views.study_chart import chart_html
+from baryflow_app.sweep.chart import chart_html
 
 CHART = Chart("k", "k", {"score": "Score"}, series="method", lines=("a",), baselines=("b",))
 

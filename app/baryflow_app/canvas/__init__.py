@@ -1,0 +1,1 @@
+"""Layers, and the stage and gallery that paint them."""

@@ -1,0 +1,109 @@
+"""The Export menu of a flow: particles, history, pictures and a script."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from baryflow.io import measure_csv, measure_npz
+from baryflow.io.write import history_csv, history_row
+from baryflow_app.canvas.stage import Axes
+from baryflow_app.export.film import Film
+from baryflow_app.export.picture import gif, png
+from baryflow_app.export.player import player_html
+from baryflow_app.export.script import python_script
+from baryflow_app.flow.display import Display
+from baryflow_app.flow.model import FlowModel
+from baryflow_app.runtime.job import Job, Task
+from baryflow_app.toolkit.controls import button, progress
+from baryflow_app.toolkit.element import Element, follow
+from baryflow_app.toolkit.layout import menu
+
+
+class ExportMenu:
+    """Holds the menu in `element`. Files are made in the background, from the run as it is shown.
+
+    A page that knows more than the flow does may set `columns`, the coordinates' names; `axes`,
+    for the pictures; and `loading`, which returns Python code that defines `measures`, or None.
+    """
+
+    def __init__(self, flow: FlowModel, display: Display) -> None:
+        self.columns: Sequence[str] | None = None
+        self.axes: Axes | None = None
+        self.loading: Callable[[], str | None] = lambda: None
+        self._flow, self._display = flow, display
+        files: list[tuple[str, str, str, Callable[[Task, Film], Any]]] = [
+            ("Particles (CSV)", "Coordinates and mass of each particle.", ".csv", self._csv),
+            ("Particles (npz)", "Points and masses as NumPy arrays.", ".npz", self._npz),
+            ("Objective history (CSV)", "One row for each iteration.", "-history.csv", _history),
+            ("Picture (PNG)", "The frame on show.", ".png", lambda _, film: png(film)),
+            ("Animation (GIF)", "The run so far, as a loop.", ".gif", _animation),
+            ("Player (HTML)", "The run so far, in a file that plays offline.", ".html", _player),
+        ]
+        offers = [
+            (label, help, "download", partial(self._save, ending, make))
+            for label, help, ending, make in files
+        ]
+        help = "Copy a script that reproduces the frame on show."
+        offers.append(("Copy as Python", help, "copy", partial(self._copy)))
+        self.actions: dict[str, Callable[[], None]] = {}
+        items, bars = [], []
+        for label, help, icon, start in offers:
+            # A job each, so that asking for one file does not cancel another.
+            job = Job(flow.session)
+            self.actions[label] = partial(start, job)
+            items.append(button(label, help, self.actions[label], icon=icon, look="quiet"))
+            bars.append(progress(job))
+        self.element: Element = menu(
+            "Export", "Take the result away.", *items, *bars, icon="download"
+        )
+
+        def enable() -> None:
+            for item in items:
+                item.update(disabled=flow.frame is None)
+
+        follow(enable, flow.param.frame)
+
+    def _save(self, ending: str, make: Callable[[Task, Film], Any], job: Job) -> None:
+        if self._is_ready():
+            film = Film(self._flow, self._display, self.axes)
+            name = ("median" if film.shown.leg.median else "barycenter") + ending
+            job.start(lambda task: make(task, film), partial(self._deliver, name))
+
+    def _deliver(self, name: str, content: bytes | None) -> None:
+        if content is not None:
+            self.element.save(name, content)
+
+    def _copy(self, job: Job) -> None:
+        if self._is_ready():
+            script = partial(python_script, frame=self._flow.frame, loading=self.loading())
+            job.start(script, self.element.copy)
+
+    def _is_ready(self) -> bool:
+        """Whether the frame on show belongs to the inputs on show."""
+        flow = self._flow
+        inputs = tuple(measure for one in flow.inputs for measure in one.measures)
+        if flow.frame is None or flow.frame.leg.measures != inputs:
+            flow.session.notify("The inputs have changed: play on, then export.")
+            return False
+        return True
+
+    def _csv(self, _: Task, film: Film) -> bytes:
+        return measure_csv(film.shown, self.columns)
+
+    def _npz(self, _: Task, film: Film) -> bytes:
+        return measure_npz(film.shown, self.columns)
+
+
+def _history(_: Task, film: Film) -> bytes:
+    return history_csv(map(history_row, film.frames))
+
+
+def _player(_: Task, film: Film) -> bytes:
+    return player_html(film)
+
+
+def _animation(task: Task, film: Film) -> Iterator[bytes | None]:
+    for step in gif(film):
+        if isinstance(step, tuple):
+            task.progress(*step, "Drawing")
+        yield step if isinstance(step, bytes) else None

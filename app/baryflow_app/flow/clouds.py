@@ -1,0 +1,60 @@
+"""How inputs and particles are drawn, the same on every page."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from baryflow_app.canvas.gallery import Tile
+from baryflow_app.canvas.layers import Layer, Points, bounds_of
+from baryflow_app.flow.display import Projection
+from baryflow_app.flow.inputs import Input
+
+_MAX_DRAWN = 24_000
+
+
+def particle_radius(count: int) -> float:
+    """A radius in pixels at which this many particles are distinct but not lost."""
+    return float(np.clip(13 * count**-0.25, 1.8, 7))
+
+
+def pooled(
+    inputs: Sequence[Input], project: Projection, limit: int = _MAX_DRAWN
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The distinct places of all the inputs' points, at most `limit`, and the mass at each."""
+    measures = [measure for source in inputs for measure in source.measures]
+    points = np.vstack([project(measure.points) for measure in measures])
+    masses = np.concatenate([measure.masses for measure in measures])
+    kept = np.flatnonzero(masses)
+    if len(kept) > limit:
+        kept = np.random.default_rng(0).choice(kept, limit, replace=False)
+    places, where = np.unique(points[kept] @ (1, 1j), return_inverse=True)
+    totals = np.bincount(where, masses[kept]).astype(np.float64)
+    return np.column_stack([places.real, places.imag]), totals
+
+
+def input_layers(inputs: Sequence[Input], project: Projection) -> list[Layer]:
+    """Dots whose area is their mass.
+
+    Groups of images fall on the same pixels, so they merge into one quiet halftone on which the
+    particles stand out.
+    """
+    singles = [source for source in inputs if len(source.measures) == 1]
+    groups = [source for source in inputs if len(source.measures) > 1]
+    layers: list[Layer] = []
+    if groups:
+        places, masses = pooled(groups, project)
+        radii = (7.5 if len(places) < 800 else 2) * np.sqrt(masses / masses.max())
+        layers.append(Points(places, "faint", radii, opacity=0.42, depth=0))
+    for source in singles:
+        places, masses = pooled([source], project, max(_MAX_DRAWN // len(singles), 200))
+        radii = 0.8 * particle_radius(len(places)) * np.sqrt(masses / masses.mean()).clip(0.3, 3)
+        layers.append(Points(places, source.color, radii, opacity=0.72, depth=0))
+    return layers
+
+
+def thumbnail(label: str, inputs: Sequence[Input]) -> Tile:
+    """A tile of two-dimensional inputs in their colours."""
+    clouds = [pooled([source], lambda points: points, 150)[0] for source in inputs]
+    layers = [Points(cloud, one.color, 0.7) for cloud, one in zip(clouds, inputs, strict=True)]
+    return Tile(label, layers, bounds_of(*clouds, margin=0.09))

@@ -1,0 +1,101 @@
+"""A flow's objective and velocity against its iterations, with a cursor on the frame shown."""
+
+from operator import attrgetter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from baryflow_app.canvas.layers import Layer, Lines, Points
+from baryflow_app.canvas.stage import Axes, Stage
+from baryflow_app.flow.lower_bound import Floor
+from baryflow_app.flow.model import FlowModel
+from baryflow_app.flow.solver import Leg
+from baryflow_app.toolkit.element import follow
+
+_AXIS_LENGTHS = (10, 20, 30, 50, 75, 100, 150, 200, 300, 500)
+_LOG_RANGE = 40
+# Below this share of its peak, a curve is as good as zero.
+_SMALLEST_SHARE = 1e-5
+
+
+def _same_objective(one: Leg, other: Leg) -> bool:
+    parts = attrgetter("measures", "weights", "median")
+    return one is other or parts(one) == parts(other)
+
+
+def _draw_curve(
+    stage: Stage,
+    flow: FlowModel,
+    heights: NDArray[np.float64],
+    span: tuple[float, float],
+    color: str,
+    floor: float | None = None,
+) -> None:
+    frames = flow.history
+    path = np.column_stack([[frame.iteration for frame in frames], heights])
+    left, length = frames[0].iteration, frames[-1].iteration - frames[0].iteration
+    right = left + next((round_ for round_ in _AXIS_LENGTHS if round_ >= length), length)
+    low, high = span
+    pad = 0.07 * (high - low) or 0.1 * abs(high) or 1
+    # Where the weights or the inputs changed, the objective is another function: break the line.
+    breaks = [
+        at
+        for at in range(1, len(frames))
+        if not _same_objective(frames[at].leg, frames[at - 1].leg)
+    ]
+    pieces = np.split(path, breaks)
+    lone = [piece[0] for piece in pieces if len(piece) == 1]
+    shown = path[flow.playback.index]
+    layers: list[Layer] = [
+        Lines([[(shown[0], low - pad), (shown[0], high + pad)]], "faint", 1),
+        Lines(pieces, color, 2),
+        Points(lone, color, 1.2),
+        Points([shown], color, 4, outline=True),
+    ]
+    if floor is not None:
+        layers.insert(0, Lines([[(left, floor), (right, floor)]], "muted", 1.2, dashed=True))
+    stage.draw(bounds=(left, right, low - pad, high + pad), curve=layers)
+
+
+def objective_curve(flow: FlowModel, floor: Floor | None = None) -> Stage:
+    """The shape part of F. The rest is a constant, which can be so large as to flatten it."""
+    stage = Stage("Objective curve", equal=False, axes=Axes(whole_x=True), look="curve")
+
+    def redraw() -> None:
+        if flow.frame is None:
+            stage.draw(curve=None)
+            return
+        heights = np.array([frame.shape_objective for frame in flow.history])
+        level, low = None, heights.min()
+        if floor is not None and floor.value is not None:
+            level = max(floor.value - (flow.frame.objective - flow.frame.shape_objective), 0)
+            low = min(low, level)
+        # After a far start, a linear scale would flatten all but the first step.
+        logarithmic = bool(_LOG_RANGE * low < heights.max() < low / _SMALLEST_SHARE)
+        stage.set_axes(Axes(log_y=logarithmic, whole_x=True), equal=False)
+        scale = np.log10 if logarithmic else np.positive
+        level = None if level is None else scale(level)
+        _draw_curve(
+            stage, flow, scale(heights), (scale(low), scale(heights.max())), "accent", level
+        )
+
+    follow(redraw, flow.param.frame, *([floor.param.value] if floor else []))
+    return stage
+
+
+def velocity_curve(flow: FlowModel) -> Stage:
+    """The velocity norm, on a log scale."""
+    axes = Axes("Iteration", log_y=True, whole_x=True)
+    stage = Stage("Velocity curve", equal=False, axes=axes, look="curve")
+
+    def redraw() -> None:
+        if flow.frame is None:
+            stage.draw(curve=None)
+            return
+        norms = np.array([frame.velocity_norm for frame in flow.history])
+        heights = np.log10(np.maximum(norms, _SMALLEST_SHARE * (norms.max() or 1)))
+        span = min(heights.min(), heights.max() - 2), heights.max()
+        _draw_curve(stage, flow, heights, span, "ink")
+
+    follow(redraw, flow.param.frame)
+    return stage

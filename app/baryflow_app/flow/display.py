@@ -1,0 +1,46 @@
+"""How a flow is drawn. Changing any of this only redraws."""
+
+from collections.abc import Callable
+
+import numpy as np
+import param
+from numpy.typing import NDArray
+
+from baryflow_app.runtime.url import UrlState
+
+Projection = Callable[[NDArray[np.float64]], NDArray[np.float64]]
+
+
+class Display(param.Parameterized):
+    """The toggles under a stage, and the window on the data."""
+
+    inputs = param.Boolean(True, label="Inputs", doc="Show the measures being averaged.")
+    trails = param.Boolean(label="Trails", doc="Show the path each particle has taken.")
+    arrows = param.Boolean(
+        label="Velocity", doc="Draw an arrow from each particle to the average of its targets."
+    )
+    density = param.Boolean(
+        label="Density", doc="Show a kernel density estimate of the particles, with contours."
+    )
+    bandwidth = param.Number(
+        0.5,
+        bounds=(0.2, 2),
+        step=0.05,
+        label="Bandwidth",
+        doc="How much the density is smoothed, as a multiple of Scott's rule.",
+    )
+    followed = param.Integer(-1, bounds=(-1, 1999), doc="The particle followed alone, or -1.")
+    projection = param.Callable(doc="Maps (n, d) points to the (n, 2) drawn; else the first two.")
+    bounds = param.Parameter(doc="A fixed window (left, right, bottom, top); else the inputs fit.")
+
+    def bind_url(self, url: UrlState) -> None:
+        """Put the toggles in the URL, under the keys that every page uses for them."""
+        url.bind(self, "inputs", "trails", "arrows", "density", "bandwidth", follow="followed")
+
+    def project(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Where points are drawn. One-dimensional points lie on the horizontal axis."""
+        if self.projection is not None:
+            return self.projection(points)
+        if points.shape[1] == 1:
+            return np.column_stack([points, np.zeros(len(points))])
+        return points[:, :2]

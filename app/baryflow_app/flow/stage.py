@@ -1,0 +1,163 @@
+"""Draws a `FlowModel` on a stage, and lets the browser's drawing pace its playback."""
+
+from typing import Any
+
+import numpy as np
+
+from baryflow import Measure
+from baryflow_app.canvas.density import contours, profile
+from baryflow_app.canvas.layers import Bounds, Layer, Lines, Points, Segments, bounds_of
+from baryflow_app.canvas.stage import Axes, Pointer, Stage
+from baryflow_app.flow.clouds import input_layers, particle_radius
+from baryflow_app.flow.display import Display
+from baryflow_app.flow.model import FlowModel
+from baryflow_app.flow.slow_motion import phase_layers
+from baryflow_app.flow.solver import Frame
+
+_START_SECONDS = 0.35
+_PHASE_SECONDS = 3.0
+_SEEK_SECONDS = 0.12
+_PICK_PIXELS = 14
+
+
+class FlowStage:
+    """Owns the layers inputs, density, arrows, particles and phase of `stage`; add any others.
+
+    A click follows a particle, until the page calls `stage.listen` for a use of its own.
+    One-dimensional inputs are drawn as densities.
+    """
+
+    def __init__(self, flow: FlowModel, display: Display, **stage_options: Any) -> None:
+        self.flow, self.display = flow, display
+        options: dict[str, Any]
+        options = {"label": "Particle flow", "help": "Click a particle to follow it."}
+        self.stage = Stage(**options | stage_options)
+        self.stage.listen("click", self.pick)
+        self._axes = stage_options.get("axes")
+        self.bounds: Bounds = (0, 1, 0, 1)
+        self._drawn: Frame | None = None
+        flow.param.watch(self._draw_inputs, "inputs")
+        flow.param.watch(self._draw_frame, "frame")
+        display.param.watch(self._draw_inputs, ["inputs", "bandwidth", "projection", "bounds"])
+        toggles = ["trails", "arrows", "density", "bandwidth", "followed", "projection"]
+        display.param.watch(self._redraw, toggles)
+        self._draw_inputs()
+        self._draw_frame()
+
+    def set_axes(self, axes: Axes | None) -> None:
+        """Retitle the axes, or remove them."""
+        self._axes = axes
+        self._draw_inputs()
+
+    @property
+    def _dimension(self) -> int:
+        return self.flow.inputs[0].measures[0].dimension if self.flow.inputs else 2
+
+    @property
+    def _frame(self) -> Frame | None:
+        """The frame on show, unless it belongs to inputs that have since been replaced."""
+        frame = self.flow.frame
+        fits = frame is not None and frame.points.shape[1] == self._dimension
+        return frame if fits and self.flow.inputs else None
+
+    def _draw_inputs(self, *_: object) -> None:
+        inputs, display = self.flow.inputs, self.display
+        layers: list[Layer] = []
+        if self._dimension == 1:
+            curves = [
+                (one, profile(m, smoothing=display.bandwidth))
+                for one in inputs
+                for m in one.measures
+            ]
+            layers += [Lines([path], one.color, fill=0.14, depth=0) for one, path in curves]
+            self.bounds = bounds_of(*(path for _, path in curves), equal=False)
+            self.stage.set_axes(Axes(self._axes.x if self._axes else "", "Density"), equal=False)
+        else:
+            self.stage.set_axes(self._axes)
+            if inputs:
+                layers = input_layers(inputs, display.project)
+                clouds = (display.project(m.points) for one in inputs for m in one.measures)
+                self.bounds = bounds_of(*clouds)
+        self.bounds = display.bounds or self.bounds
+        self.stage.draw(bounds=self.bounds, inputs=layers if display.inputs else None)
+
+    def _draw_frame(self, *_: object) -> None:
+        frame, previous, playback = self._frame, self._drawn, self.flow.playback
+        self._drawn = frame
+        if frame is None:
+            self._redraw()
+            return
+        hold = 0.0
+        if playback.slow:
+            seconds = 0.7 * _PHASE_SECONDS if playback.phase == "move" else 0.35
+            hold = _PHASE_SECONDS - seconds
+        elif previous is None or frame.iteration == 0:
+            seconds, hold = _SEEK_SECONDS, _START_SECONDS
+        elif not self.flow.animate:
+            seconds = _SEEK_SECONDS / 2
+        elif playback.index < playback.reached and not playback.playing:
+            seconds = _SEEK_SECONDS
+        else:
+            # Long moves take longer, but not in proportion, or the last steps would be a blur.
+            seconds = float(np.clip(3 * abs(frame.travel - previous.travel) ** 0.5, 0.16, 1))
+        if previous is None or (
+            not frame.iteration and frame.leg.measures != previous.leg.measures
+        ):
+            seconds = 0
+        self.stage.draw(
+            seconds=seconds / playback.speed,
+            hold=hold / playback.speed,
+            then=playback.drawn,
+            **self._layers(frame),
+        )
+
+    def _redraw(self, *_: object) -> None:
+        self.stage.draw(**self._layers(self._frame))
+
+    def _layers(self, frame: Frame | None) -> dict[str, Any]:
+        if frame is None:
+            return dict.fromkeys(("density", "arrows", "particles", "phase"))
+        display, playback = self.display, self.flow.playback
+        xy = display.project(frame.points)
+        arrows = None
+        if display.arrows and not playback.slow:
+            tips = display.project(frame.points + frame.velocity)
+            arrows = Segments(xy, tips, "ink", arrows=True, opacity=0.6, depth=8)
+        alone = 0 <= display.followed < len(xy)
+        reached = self.flow.frames[playback.reached].iteration
+        self.flow.want_plans(alone or playback.slow)
+        particles = Points(
+            xy,
+            "accent",
+            particle_radius(len(xy)),
+            outline=len(xy) <= 500,
+            trail={"index": frame.iteration, "reached": reached, "visible": display.trails},
+            opacity=0.3 if alone else 1,
+            depth=10,
+        )
+        phase = phase_layers(self.flow, display) if alone or playback.slow else None
+        return {
+            "density": self._density(frame),
+            "arrows": arrows,
+            "particles": particles,
+            "phase": phase,
+        }
+
+    def _density(self, frame: Frame) -> list[Lines] | None:
+        smoothing, least = self.display.bandwidth, 0.004 * (self.bounds[1] - self.bounds[0])
+        if self._dimension == 1:
+            path = profile(Measure(frame.points, frame.masses), smoothing=smoothing, least=least)
+            return [Lines([path], "accent", 2.5, fill=0.22)]
+        if not self.display.density:
+            return None
+        projected = Measure(self.display.project(frame.points), frame.masses)
+        return contours(projected, smoothing=smoothing, least=least)
+
+    def pick(self, pointer: Pointer) -> None:
+        """Follow the particle under the pointer, or none."""
+        if (frame := self._frame) is None:
+            return
+        distances = np.linalg.norm(self.display.project(frame.points) - pointer.xy, axis=1)
+        nearest = int(distances.argmin())
+        hit = distances[nearest] < _PICK_PIXELS * pointer.pixel and nearest != self.display.followed
+        self.display.followed = nearest if hit else -1

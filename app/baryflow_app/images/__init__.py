@@ -1,0 +1,1 @@
+"""The bundled image classes, and how an image becomes a measure."""

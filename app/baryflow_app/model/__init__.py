@@ -1,1 +1,0 @@
-"""State of the app as param classes, free of widgets."""

@@ -1,1 +1,0 @@
-"""Short lessons: their text and settings (`catalog`), what they measure, and a visitor's place."""

@@ -1,0 +1,139 @@
+"""Your data: upload or draw inputs, and take their barycenter away."""
+
+from functools import cache
+
+from markupsafe import Markup
+
+from baryflow.io.write import csv_bytes
+from baryflow_app.canvas.stage import Axes
+from baryflow_app.flow.presets import scene
+from baryflow_app.pages.data.file_list import file_list
+from baryflow_app.pages.data.input_list import input_list
+from baryflow_app.pages.data.model import FLOW_SETTINGS, DataModel
+from baryflow_app.pages.data.sketch import Sketch
+from baryflow_app.pages.data.sketch_tools import SketchTools
+from baryflow_app.pages.data.workspace import SUFFIX
+from baryflow_app.runtime.limits import APP_LIMITS
+from baryflow_app.runtime.session import Session
+from baryflow_app.runtime.url import UrlState
+from baryflow_app.toolkit.controls import button, progress, toggle
+from baryflow_app.toolkit.element import Element, follow
+from baryflow_app.toolkit.layout import bench, card, menu, row
+from baryflow_app.toolkit.text import Text
+from baryflow_app.toolkit.upload import Upload
+from baryflow_app.workbench import Workbench
+
+_FORMATS = (
+    "CSV, TSV, text, xlsx, npy, npz, PNG or JPEG, up to "
+    f"{APP_LIMITS.file_bytes // 10**6} MB. A table has one point a row; a column named mass "
+    "weighs them, and one named group splits them into inputs."
+)
+_INSTRUCTIONS = Markup(
+    "<p><b>Draw</b> makes each stroke an input. <b>Add to</b> extends the nearest one, and "
+    "<b>Erase</b> rubs points out.</p>"
+    "<p><b>Move</b> drags an input while the barycenter follows. <b>Follow</b> shows where one "
+    "particle’s mass goes.</p>"
+    "<p>Tables may have any number of columns. One is drawn as densities; with more than two, "
+    "you choose the view.</p>"
+    "<p><b>Export</b> saves the particles, a picture, an animation or a Python script.</p>"
+    "<p><small>A reload forgets your data. To keep it, save a workspace.</small></p>"
+)
+
+
+@cache
+def _example() -> tuple[str, bytes]:
+    """A table such as a visitor might bring, to go through the same reader."""
+    rows = [
+        (source.name, *point)
+        for source in scene("trio").inputs
+        for point in source.measures[0].points.round(4).tolist()
+    ]
+    return "example.csv", csv_bytes(("shape", "x", "y"), rows)
+
+
+def _files_card(data: DataModel) -> Element:
+    upload = Upload(
+        "Drop or choose files",
+        _FORMATS,
+        data.add_files,
+        data.refuse,
+        max_bytes=APP_LIMITS.file_bytes,
+        max_files=APP_LIMITS.measures,
+    )
+    refusal, formats = Text(look="error"), Text(_FORMATS, look="note")
+    example = button(
+        "Try an example", "Load a table of three shapes.", lambda: data.add_files([_example()])
+    )
+
+    def refresh() -> None:
+        refusal.show(data.error)
+        formats.visible = example.visible = not (data.collection.files or data.collection.entries)
+
+    follow(refresh, data.param.error, data.param.collection)
+    parts = [upload, progress(data.job), refusal, formats, example, file_list(data)]
+    return card("Files", *parts, aside=[_workspace_menu(data)])
+
+
+def _workspace_menu(data: DataModel) -> Element:
+    save = button(
+        "Save workspace",
+        "Download the inputs, the settings and the particles as one file.",
+        lambda: data.save_workspace(element.save),
+        icon="download",
+        look="quiet",
+    )
+    follow(lambda: save.update(disabled=not data.collection.entries), data.param.collection)
+    upload = Upload(
+        "Open a workspace",
+        "Replace the inputs and the settings with those of a saved file.",
+        lambda files: data.open_workspace(*files[0]),
+        data.refuse,
+        max_bytes=APP_LIMITS.file_bytes,
+        accept=SUFFIX,
+    )
+    element = menu("Workspace", "Save your work to a file, or open one.", save, upload)
+    return element
+
+
+def build(session: Session, url: UrlState) -> Element:
+    data = DataModel(session)
+    sketch, flow = Sketch(data), data.flow
+    flow.bind_url(url, *FLOW_SETTINGS)
+    url.bind(data.viewpoint, "view", "x", "y")
+    url.bind(sketch, "tool")
+    # The URL may name any column, but the lists need not carry a thousand until there is data.
+    data.viewpoint.offer(("",) * (max(data.viewpoint.x, data.viewpoint.y) + 1))
+    workbench = Workbench(
+        flow,
+        url,
+        display=data.display,
+        floor=True,
+        axes=Axes(),
+        help="Draw, erase or drag inputs with the tool chosen above.",
+    )
+    tools = SketchTools(data, sketch, workbench.flow_stage)
+    workbench.export.loading = lambda: data.collection.loading_code()
+
+    def name_exports() -> None:
+        workbench.export.columns = data.collection.columns
+        workbench.export.axes = Axes(*data.titles)
+
+    follow(name_exports, data.param.collection, data.param.titles)
+    nothing = Text("Each file, group or drawn shape is listed here, with its weight.", look="note")
+    methods = [toggle(flow.param[name], chip=True) for name in ("refine", "median", "grow")]
+    settings = workbench.settings_card(row(*methods), grow=False)
+    readings = [workbench.status_card(), workbench.curves_card()]
+    instructions = card("How it works", Text(_INSTRUCTIONS), grow=True)
+
+    def arrange() -> None:
+        settings.visible = not session.presenter
+        nothing.visible = instructions.visible = not data.collection.entries
+        for reading in readings:
+            reading.visible = bool(data.collection.entries)
+
+    follow(arrange, data.param.collection, session.param.presenter)
+    return bench(
+        [_files_card(data), card("Inputs and their weights", nothing, input_list(data), grow=True)],
+        [workbench.stage_card(*tools.rows)],
+        [settings, instructions, *readings],
+    )

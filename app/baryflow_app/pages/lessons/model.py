@@ -1,0 +1,94 @@
+"""One visitor's way through the lessons."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import param
+
+from baryflow_app.flow.display import Display
+from baryflow_app.flow.model import FlowModel
+from baryflow_app.pages.lessons.catalog import LESSONS, Dial, Lesson
+from baryflow_app.pages.lessons.experiments import Reading, measure
+from baryflow_app.pages.lessons.setups import set_up
+from baryflow_app.runtime.job import Job, Task
+from baryflow_app.runtime.session import Session
+from baryflow_app.runtime.url import UrlState
+
+
+def _parameter(dial: Dial) -> param.Number:
+    kind = param.Number if dial.step else param.Integer
+    bounds = tuple(dial.bounds)
+    return kind(dial.default, bounds=bounds, step=dial.step or 1, label=dial.label, doc=dial.doc)
+
+
+_DIALS = {lesson.dial.key: _parameter(lesson.dial) for lesson in LESSONS.values()}
+Dials = param.parameterized_class("Dials", _DIALS)
+
+
+class Course(param.Parameterized):
+    """Keeps `flow`, `reading` and `sweep` in step with the lesson chosen and its dial."""
+
+    lesson = param.Selector(objects=list(LESSONS))
+    reading = param.Parameter(doc="The experiment at the dial's value, or None until it is in.")
+    sweep = param.List(doc="(value, reading) over the dial's range, as far as it has got.")
+
+    def __init__(self, session: Session, url: UrlState) -> None:
+        super().__init__()
+        self.dials, self.flow, self.display = Dials(), FlowModel(session), Display()
+        self.reading_job, self.sweep_job = Job(session, background=False), Job(session)
+        self._url = url
+        url.bind(self, "lesson")
+        url.bind(self.dials, *_DIALS)
+        self._open()
+        self.param.watch(self._open, "lesson")
+        self.dials.param.watch(self._turn, list(_DIALS))
+
+    @property
+    def current(self) -> Lesson:
+        return LESSONS[self.lesson]
+
+    @property
+    def position(self) -> int:
+        return list(LESSONS).index(self.lesson)
+
+    @property
+    def value(self) -> float:
+        return getattr(self.dials, self.current.dial.key)
+
+    def go_to(self, position: int) -> None:
+        if 0 <= position < len(LESSONS):
+            self.lesson = list(LESSONS)[position]
+
+    def _open(self, *_: object) -> None:
+        lesson, setup = self.current, set_up(self.lesson, self.value)
+        self.param.update(reading=None, sweep=[])
+        plain = {name: Display.param[name].default for name in Display.param if name != "name"}
+        self.display.param.update(**plain | lesson.display | {"bounds": setup.bounds})
+        self.flow.playback.param.update(slow=lesson.slow, playing=True, phase="plans")
+        self.flow.param.update(**{"weights": (), "seed": 0} | setup.settings, inputs=setup.inputs)
+        self._url.adopt_defaults(self.display, self.flow.playback)
+        self._measure()
+        self.sweep_job.start(partial(_sweep, lesson), self._extend_sweep)
+
+    def _turn(self, *_: object) -> None:
+        setup, playback = set_up(self.lesson, self.value), self.flow.playback
+        self.flow.param.update(**setup.settings)
+        if setup.restarts:
+            playback.reset()
+        elif setup.steers_inputs:
+            self.flow.steer_inputs(setup.inputs)
+        playback.playing = True
+        self._measure()
+
+    def _measure(self) -> None:
+        name, value = self.lesson, self.value
+        self.reading_job.start(lambda _: measure(name, value), partial(setattr, self, "reading"))
+
+    def _extend_sweep(self, point: tuple[float, Reading]) -> None:
+        self.sweep = [*self.sweep, point]
+
+
+def _sweep(lesson: Lesson, task: Task) -> Iterator[tuple[float, Reading]]:
+    for done, value in enumerate(lesson.sweep):
+        task.progress(done, len(lesson.sweep), "Measuring")
+        yield value, measure(lesson.name, value)

@@ -1,0 +1,1 @@
+"""A visit's session and URL, and the workers and cache that all visits share."""

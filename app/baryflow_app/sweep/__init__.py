@@ -1,0 +1,1 @@
+"""A study run from a page, and its chart."""

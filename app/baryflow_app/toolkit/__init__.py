@@ -1,0 +1,1 @@
+"""The Surface, and the elements, controls and layout that it draws."""

@@ -1,0 +1,66 @@
+"""HoloViews charts in the app's theme."""
+
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+import panel as pn
+from bokeh.themes import Theme
+
+from baryflow_app.runtime.session import Session
+from baryflow_app.toolkit.theme import THEMES
+
+
+@cache
+def chart_theme(theme: str) -> Theme:
+    """A Bokeh theme that matches the "light" or "dark" cards."""
+    colors = THEMES[theme]
+
+    def lettering(part: str, color: str, size: float = 0.86) -> dict[str, str]:
+        style = {"font": "Inter, system-ui, sans-serif", "font_size": f"{size}rem"}
+        style |= {"font_style": "normal", "color": colors[color]}
+        return {f"{part}text_{name}": value for name, value in style.items()}
+
+    bare = {"background_fill_alpha": 0, "border_line_color": None}
+    ticks = {"major_tick_line_color": None, "minor_tick_line_color": None}
+    attributes = {
+        "Plot": {
+            "background_fill_color": colors["surface"],
+            "border_fill_color": colors["surface"],
+            "outline_line_color": None,
+        },
+        "Axis": {"axis_line_color": colors["line"], **ticks}
+        | lettering("major_label_", "muted", 0.8)
+        | lettering("axis_label_", "muted"),
+        "Grid": {"grid_line_color": colors["grid"]},
+        "Title": lettering("", "ink", 0.93),
+        "Legend": bare | lettering("label_", "ink") | lettering("title_", "muted"),
+        "BaseColorBar": bare | lettering("major_label_", "muted") | lettering("title_", "muted"),
+        "Toolbar": {"logo": None, "autohide": True},
+    }
+    return Theme(json={"attrs": attributes})
+
+
+def chart(session: Session, plot: Any = None) -> pn.pane.HoloViews:
+    """A pane that fills a growing card; set its `object` to a plot with `responsive=True`.
+
+    Each chart costs about as much as a whole page of elements. Draw what changes several times a
+    second on a `Stage` instead.
+    """
+    import_module("holoviews.plotting.bokeh")
+    pane = pn.pane.HoloViews(
+        plot,
+        backend="bokeh",
+        theme=chart_theme(session.theme),
+        sizing_mode="stretch_both",
+        margin=0,
+        linked_axes=False,
+    )
+
+    def restyle(event: Any) -> None:
+        pane.theme = chart_theme(event.new)
+        # HoloViews copies the theme's axis style into the plot, so it has to be drawn again.
+        pane.param.trigger("object")
+
+    session.param.watch(restyle, "theme")
+    return pane

@@ -1,0 +1,83 @@
+"""The parts that pages are made of. `static/` has a script for each of their kinds."""
+
+import base64
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+import param
+
+if TYPE_CHECKING:
+    from baryflow_app.toolkit.surface import Surface
+
+
+def follow(callback: Callable[[], object], *parameters: param.Parameter) -> None:
+    """Call `callback` now and whenever one of these parameters, `model.param.name`, changes."""
+    names = defaultdict(list)
+    for parameter in parameters:
+        names[parameter.owner].append(parameter.name)
+    for owner, watched in names.items():
+        owner.param.watch(lambda *_: callback(), watched)
+    callback()
+
+
+class Element:
+    """A box, a text, a control or a canvas.
+
+    `kind` names the function in the scripts' `kinds` that draws it, and `props` are its arguments.
+    `objects` are its children: elements, or Panel objects such as charts. `receive` gets what the
+    script sends back. While the element is on screen, `surface` carries the messages.
+    """
+
+    def __init__(
+        self,
+        kind: str,
+        objects: Iterable[Any] = (),
+        receive: Callable[[dict[str, Any]], object] | None = None,
+        **props: Any,
+    ) -> None:
+        self.kind = kind
+        self.props = props
+        self.receive = receive
+        self.surface: Surface | None = None
+        self._objects = list(objects)
+
+    @property
+    def objects(self) -> list[Any]:
+        return list(self._objects)
+
+    @objects.setter
+    def objects(self, objects: Iterable[Any]) -> None:
+        self._objects = list(objects)
+        if self.surface is not None:
+            self.surface.replace_children(self)
+
+    @property
+    def visible(self) -> bool:
+        return not self.props.get("hidden")
+
+    @visible.setter
+    def visible(self, visible: bool) -> None:
+        self.update(hidden=not visible)
+
+    def update(self, **props: Any) -> None:
+        """Change some of the props, such as a control's `disabled` or a card's `title`."""
+        changed = {
+            name: value for name, value in props.items() if self.props.get(name, ...) != value
+        }
+        self.props |= changed
+        if changed and self.surface is not None:
+            self.surface.post(self, props=changed)
+
+    def send(self, **message: Any) -> None:
+        """Pass a message to the element's script, if it is on screen."""
+        if self.surface is not None:
+            self.surface.post(self, message=message)
+
+    def save(self, name: str, content: bytes) -> None:
+        """Have the browser download a file."""
+        self.send(save={"name": name, "data": base64.b64encode(content).decode()})
+
+    def copy(self, text: str) -> None:
+        """Put text on the visitor's clipboard."""
+        self.send(copy=text)

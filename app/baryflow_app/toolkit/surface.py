@@ -1,0 +1,123 @@
+"""The one Panel component of a visit. It keeps the browser's tree of elements equal to ours."""
+
+import itertools
+import json
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import panel as pn
+from panel.custom import Children, JSComponent
+
+from baryflow_app.runtime.session import Session, explain
+from baryflow_app.toolkit.element import Element
+
+
+@dataclass(eq=False)
+class _Mount:
+    """An object on screen. A Panel object is drawn by Panel, inside `holder`."""
+
+    key: int
+    item: Any
+    parent: "_Mount | None" = None
+    children: list["_Mount"] = field(default_factory=list)
+    holder: pn.Column | None = None
+
+
+class Surface(JSComponent):
+    """Shows `root`, and sends all that changes in one turn of the event loop as one message.
+
+    A Panel component for each element would cost every visit a Bokeh model for each, built on the
+    event loop while all other visitors wait.
+    """
+
+    holders = Children()
+
+    _esm = "export const render = (context) => window.baryflow.render(context)"
+    _render_policy = "manual"
+
+    def __init__(self, session: Session, root: Element) -> None:
+        super().__init__(margin=0, sizing_mode="stretch_width")
+        self._session, self._root = session, root
+        self._keys = itertools.count()
+        self._by_key: dict[int, _Mount] = {}
+        self._by_item: dict[int, _Mount] = {}
+        self._changes: list[dict[str, Any]] = []
+
+    def post(self, element: Element, **change: Any) -> None:
+        """Queue new `props`, new `children` or a `message` for an element on screen."""
+        self._queue({"key": self._by_item[id(element)].key, **change})
+
+    def replace_children(self, element: Element) -> None:
+        """Show the element's new `objects`. Those that stay are not drawn again."""
+        mount = self._by_item[id(element)]
+        staying = set(map(id, element.objects))
+        for child in mount.children:
+            if child.parent is mount and id(child.item) not in staying:
+                self._unmount(child)
+        self.post(element, children=self._mount_children(mount))
+
+    def _queue(self, change: dict[str, Any]) -> None:
+        if not self._changes:
+            self._session.call(self._flush)
+        self._changes.append(change)
+
+    def _flush(self) -> None:
+        changes, self._changes = self._changes, []
+        if not changes:
+            return
+        self._send_msg(json.dumps(changes))
+        holders = [mount.holder for mount in self._by_key.values() if mount.holder is not None]
+        if holders != self.holders:
+            self.holders = holders
+
+    def _mount(self, item: Any, parent: _Mount | None) -> dict[str, Any]:
+        if (mount := self._by_item.get(id(item))) is not None:
+            mount.parent = parent
+            return {"key": mount.key}
+        mount = _Mount(next(self._keys), item, parent)
+        self._by_key[mount.key] = self._by_item[id(item)] = mount
+        if not isinstance(item, Element):
+            mode = "stretch_both" if item.sizing_mode == "stretch_both" else "stretch_width"
+            mount.holder = pn.Column(item, margin=0, sizing_mode=mode, tags=[mount.key])
+            return {"key": mount.key, "kind": "slot", "props": {"look": mode}, "children": []}
+        item.surface = self
+        children = self._mount_children(mount)
+        return {
+            "key": mount.key,
+            "kind": item.kind,
+            "props": dict(item.props),
+            "children": children,
+        }
+
+    def _mount_children(self, mount: _Mount) -> list[dict[str, Any]]:
+        nodes = [self._mount(item, mount) for item in mount.item.objects]
+        mount.children = [self._by_key[node["key"]] for node in nodes]
+        return nodes
+
+    def _unmount(self, mount: _Mount) -> None:
+        for child in mount.children:
+            if child.parent is mount:
+                self._unmount(child)
+        del self._by_key[mount.key], self._by_item[id(mount.item)]
+        mount.parent = None
+        if isinstance(mount.item, Element):
+            mount.item.surface = None
+        self._queue({"key": mount.key, "remove": True})
+
+    def _handle_msg(self, text: str) -> None:
+        # Through the session, so that whatever is sent in answer goes out under its hold.
+        self._session.call(partial(self._receive, text))
+
+    def _receive(self, text: str) -> None:
+        try:
+            key, message = json.loads(text)
+            if key is None:
+                if self._root.surface is not None:
+                    self._unmount(self._by_item[id(self._root)])
+                self._queue({"root": self._mount(self._root, None)})
+            elif key in self._by_key:
+                self._by_key[key].item.receive(message)
+        except Exception as error:
+            self._session.notify(explain(error))
+        self._flush()

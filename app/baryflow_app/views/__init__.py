@@ -1,1 +1,0 @@
-"""Reusable viewers that pages compose."""

@@ -1,0 +1,126 @@
+"""The views of a live flow, composed: a page supplies the inputs and its own cards."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from markupsafe import Markup
+
+from baryflow_app.export.menu import ExportMenu
+from baryflow_app.flow.curves import objective_curve, velocity_curve
+from baryflow_app.flow.display import Display
+from baryflow_app.flow.lower_bound import Floor
+from baryflow_app.flow.model import FlowModel
+from baryflow_app.flow.play_bar import transport_bar
+from baryflow_app.flow.slow_motion import narration
+from baryflow_app.flow.stage import FlowStage
+from baryflow_app.runtime.url import UrlState
+from baryflow_app.toolkit.controls import segments, slider, toggle
+from baryflow_app.toolkit.element import Element, follow
+from baryflow_app.toolkit.layout import bench, card, fold, row
+from baryflow_app.toolkit.text import Text, duration, number, stats
+
+
+class Workbench:
+    """Makes the cards that show `flow`. Each is built only if it is asked for.
+
+    `stage` takes extra layers and pointer listeners, and `display` holds the toggles. With `url`,
+    the toggles, the speed and slow motion are kept in it. Other options go to the `Stage`.
+    """
+
+    def __init__(
+        self,
+        flow: FlowModel,
+        url: UrlState | None = None,
+        *,
+        display: Display | None = None,
+        floor: bool = False,
+        **stage_options: Any,
+    ) -> None:
+        self.flow = flow
+        self.display = display or Display()
+        if url is not None:
+            self.display.bind_url(url)
+            url.bind(flow.playback, "speed", "slow")
+        self.floor = Floor(flow) if floor else None
+        self.flow_stage = FlowStage(flow, self.display, **stage_options)
+        self.stage = self.flow_stage.stage
+        self.export = ExportMenu(flow, self.display)
+        self.export.axes = stage_options.get("axes")
+
+    def layout(self, *left: Any, right: Sequence[Any] = ()) -> Element:
+        """The whole page: your cards on the left, the stage, and the readings above `right`."""
+        return bench(left, [self.stage_card()], [self.status_card(), self.curves_card(), *right])
+
+    def stage_card(self, *above: Any, tools: Sequence[Any] = ()) -> Element:
+        """The transport bar with `tools` at its end, then `above`, the stage and its toggles."""
+        flow, display = self.flow, self.display
+        story = Text(look="callout")
+        follow(
+            lambda: story.show(narration(flow, display)), flow.param.frame, display.param.followed
+        )
+        bandwidth = slider(display.param.bandwidth, inline=True)
+        follow(lambda: setattr(bandwidth, "visible", display.density), display.param.density)
+        switches = [display.param[name] for name in ("inputs", "trails", "arrows", "density")]
+        chips = [toggle(switch, chip=True) for switch in (flow.playback.param.slow, *switches)]
+        bar = transport_bar(flow, *tools, self.export.element)
+        return card("", bar, *above, self.stage, story, row(*chips, bandwidth), grow=True)
+
+    def settings_card(self, *extras: Any, unfolded: bool = False, grow: bool = True) -> Element:
+        """The support size, the step and `extras`, with the start and the seed folded away."""
+        settings = self.flow.param
+        start = [segments(settings.start, labelled=False), slider(settings.seed, inline=True)]
+        return card(
+            "Barycenter",
+            slider(settings.support_size, log=True),
+            slider(settings.step),
+            *extras,
+            fold("Start and seed", "Choose where the particles begin.", *start, open=unfolded),
+            grow=grow,
+        )
+
+    def status_card(self) -> Element:
+        """The objective, the solve time, how near the best it is, and why the run stopped."""
+        readings = Text()
+        changes = [self.flow.param.frame, self.flow.param.status]
+        changes += [self.floor.param.value] if self.floor else []
+        follow(lambda: readings.show(self._readings()), *changes)
+        return card("", readings)
+
+    def curves_card(self) -> Element:
+        """The objective and the velocity norm."""
+        key = ", and lower bound" if self.floor else " of F"
+        return card(
+            "",
+            Text(Markup("<b>Objective</b> <small>shape part{}</small>").format(key)),
+            objective_curve(self.flow, self.floor),
+            Text(Markup("<b>Velocity</b> <small>root mean square</small>")),
+            velocity_curve(self.flow),
+            grow=True,
+        )
+
+    def _readings(self) -> Markup:
+        frame = self.flow.frame
+        figures = {
+            "Σ π W₂" if frame and frame.leg.median else "Objective F": (
+                number(frame.objective, 6) if frame else "–"
+            ),
+            "Solve time": duration(frame.seconds) if frame else "–",
+        }
+        lines = [Markup('<p role="status">{}</p>').format(self.flow.status)]
+        if self.floor is not None:
+            lines.append(Markup("<small>{}</small>").format(self._guarantee(self.floor)))
+        return stats(figures) + Markup().join(lines)
+
+    def _guarantee(self, floor: Floor) -> str:
+        if self.flow.median:
+            return "The lower bound does not apply to the median"
+        if floor.too_large:
+            return "Too many points for the lower bound"
+        if floor.value is None:
+            return "Computing the lower bound…"
+        if floor.excess is None:
+            return "The lower bound of the shape part is zero"
+        percent = 100 * floor.excess
+        # Rounded up, because it is a guarantee.
+        amount = f"{-(-percent // 0.1) / 10:.1f}" if percent < 100 else f"{-(-percent // 1):,.0f}"
+        return f"At most {amount}% above the best possible"

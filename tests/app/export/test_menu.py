@@ -1,0 +1,161 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image, ImageColor
+
+import baryflow as bf
+import baryflow_datasets
+from baryflow_app.canvas.stage import Axes
+from baryflow_app.export import picture
+from baryflow_app.export.film import Film
+from baryflow_app.export.menu import ExportMenu
+from baryflow_app.flow.display import Display
+from baryflow_app.flow.inputs import named_inputs
+from baryflow_app.flow.model import FlowModel
+
+HOSTILE = "</script><img src=x onerror=alert(1)>"
+
+
+def clouds(dimension=2):
+    random = np.random.default_rng(0)
+    return named_inputs(
+        {
+            name: bf.Measure(random.normal(size=(30, dimension)) + shift, random.random(30))
+            for name, shift in (("a", 0), (HOSTILE, 12))
+        }
+    )
+
+
+def eights():
+    """On a pixel grid many plans tie, so the result depends on the warm bases."""
+    mnist = baryflow_datasets.mnist()
+    images = mnist.data[mnist.labels == 8][:3]
+    return named_inputs({str(n): bf.Measure.from_image(image) for n, image in enumerate(images)})
+
+
+def export(flow, label, display=None, **attributes):
+    """Press an item of the menu, and return what the browser would be sent."""
+    menu, sent = ExportMenu(flow, display or Display()), []
+    vars(menu).update(attributes)
+    menu.element.save = lambda name, content: sent.append(content)
+    menu.element.copy = sent.append
+    next(action for name, action in menu.actions.items() if label in name)()
+    flow.session.run_until(lambda: sent or flow.session.notices)
+    assert flow.session.notices == []
+    return sent[0]
+
+
+def pause_after(flow, iterations):
+    goal = (flow.frame.iteration if flow.frame else 0) + iterations
+    flow.session.run_until(lambda: flow.frame and flow.frame.iteration >= goal, flow.playback)
+
+
+def assert_script_reproduces(flow):
+    script, scope = export(flow, "Copy as Python"), {}
+    exec(script, scope)
+    assert_allclose(scope["result"].points, flow.frame.points, rtol=0, atol=1e-9)
+    assert scope["result"].objective == pytest.approx(flow.frame.objective, rel=1e-12)
+    return script
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"median": True}, {"refine": True}, {"grow": True}, {"start": "sample", "seed": 3}],
+)
+def test_a_short_script_reproduces_a_finished_run(session, settings):
+    flow = FlowModel(session, inputs=clouds(), support_size=12, weights=(1, 2), **settings)
+    session.settle(flow)
+    assert len(assert_script_reproduces(flow).splitlines()) < 15
+
+
+@pytest.mark.parametrize("inputs", [clouds, eights])
+@pytest.mark.parametrize("change", [{"step": 0.3}, {"support_size": 50}, "weights", "inputs"])
+def test_the_script_reproduces_a_run_changed_midway(session, inputs, change):
+    flow = FlowModel(session, inputs=inputs(), support_size=200, start="gaussian")
+    pause_after(flow, 1)
+    if change == "inputs":
+        flow.steer_inputs(flow.inputs[::-1])
+    else:
+        weights = {"weights": (2, 1, 1)[: len(flow.inputs)]}
+        flow.param.update(weights if change == "weights" else change)
+    session.settle(flow)
+    assert_script_reproduces(flow)
+
+
+def test_a_replay_of_every_change_reproduces_the_run(session, monkeypatch):
+    monkeypatch.setattr("baryflow_app.export.script._last_leg_suffices", lambda *_: False)
+    flow = FlowModel(session, inputs=eights(), support_size=200, start="gaussian")
+    pause_after(flow, 2)
+    flow.playback.seek(1)
+    flow.param.update(weights=(2, 1, 1), step=0.4)
+    flow.playback.playing = True
+    session.settle(flow)
+    flow.steer_inputs(flow.inputs[::-1])
+    session.settle(flow)
+    assert "run.steer(" in assert_script_reproduces(flow)
+
+
+def test_the_script_stops_at_the_frame_on_show(session):
+    flow = FlowModel(session, inputs=clouds(), support_size=12, step=0.2, start="gaussian")
+    pause_after(flow, 4)
+    flow.playback.seek(2)
+    assert_script_reproduces(flow)
+
+
+@pytest.fixture
+def flow(session):
+    flow = FlowModel(session, inputs=clouds(), support_size=12, start="gaussian")
+    session.settle(flow)
+    return flow
+
+
+@pytest.mark.parametrize("label", ["Particles (CSV)", "Particles (npz)"])
+def test_particles_keep_their_values_and_column_names(flow, tmp_path, label):
+    (tmp_path / "out").write_bytes(export(flow, label, columns=("=1+1", "north")))
+    measures = bf.read_measures(tmp_path / "out")
+    assert measures.columns == ("=1+1", "north")
+    assert_array_equal(measures[0].points, flow.frame.points)
+
+
+def test_the_history_has_a_row_for_each_iteration(flow):
+    history = pd.read_csv(io.BytesIO(export(flow, "Objective history")))
+    assert list(history["iteration"]) == list(range(flow.frame.iteration + 1))
+    assert_allclose(history["objective"], [frame.objective for frame in flow.history])
+
+
+def assert_particles_are_drawn(image, flow, frame, axes=None):
+    film = Film(flow, Display(), axes)
+    places = picture.Canvas(film, film.frames, scale=1).place(Display().project(frame.points))
+    pixels = np.array(image.convert("RGB"), dtype=int)
+    columns, rows = (places * image.width / picture.WIDTH).astype(int).T
+    assert np.abs(pixels[rows, columns] - ImageColor.getrgb(film.colors["accent"])).max() < 20
+
+
+@pytest.mark.parametrize("dimension", [1, 2])
+def test_the_picture_shows_the_particles(session, dimension):
+    flow = FlowModel(session, inputs=clouds(dimension), support_size=12)
+    session.settle(flow)
+    everything, axes = Display(density=True, trails=True, arrows=True), Axes("east", HOSTILE)
+    image = Image.open(io.BytesIO(export(flow, "PNG", everything, axes=axes)))
+    assert (image.format, image.size) == ("PNG", (1600, 1200))
+    assert_particles_are_drawn(image, flow, flow.frame, axes)
+
+
+def test_the_animation_ends_on_the_result(flow, monkeypatch):
+    monkeypatch.setattr(picture, "_GIF_SHOTS", 6)
+    animation = Image.open(io.BytesIO(export(flow, "GIF")))
+    first = np.array(animation.convert("RGB"))
+    assert animation.n_frames >= 6
+    animation.seek(animation.n_frames - 1)
+    assert (np.array(animation.convert("RGB")) != first).any()
+    assert_particles_are_drawn(animation, flow, flow.frame)
+    assert first[0, 0].tolist() == [255, 255, 255]
+
+
+def test_the_player_keeps_names_as_text(flow):
+    page = export(flow, "HTML").decode()
+    assert "<img" not in page
+    assert "&lt;/script&gt;&lt;img src=x" in page
