@@ -93,7 +93,8 @@ class Visitor:
                 self.send(None)
             for event in content.get("events", ()):
                 if event["kind"] == "MessageSent":
-                    for change in json.loads(dict(event["msg_data"]["values"]["entries"])["data"]):
+                    _, changes = json.loads(dict(event["msg_data"]["values"]["entries"])["data"])
+                    for change in changes:
                         self._apply(change.get("root", change))
             self._changed.set()
 

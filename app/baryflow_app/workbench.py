@@ -8,9 +8,9 @@ from markupsafe import Markup
 from baryflow_app.export.menu import ExportMenu
 from baryflow_app.flow.curves import objective_curve, velocity_curve
 from baryflow_app.flow.display import Display
-from baryflow_app.flow.lower_bound import Floor
+from baryflow_app.flow.lower_bound import LowerBound
 from baryflow_app.flow.model import FlowModel
-from baryflow_app.flow.play_bar import transport_bar
+from baryflow_app.flow.play_bar import play_bar
 from baryflow_app.flow.slow_motion import narration
 from baryflow_app.flow.stage import FlowStage
 from baryflow_app.runtime.url import UrlState
@@ -33,7 +33,7 @@ class Workbench:
         url: UrlState | None = None,
         *,
         display: Display | None = None,
-        floor: bool = False,
+        bound: bool = False,
         **stage_options: Any,
     ) -> None:
         self.flow = flow
@@ -41,7 +41,7 @@ class Workbench:
         if url is not None:
             self.display.bind_url(url)
             url.bind(flow.playback, "speed", "slow")
-        self.floor = Floor(flow) if floor else None
+        self.bound = LowerBound(flow) if bound else None
         self.flow_stage = FlowStage(flow, self.display, **stage_options)
         self.stage = self.flow_stage.stage
         self.export = ExportMenu(flow, self.display)
@@ -52,7 +52,7 @@ class Workbench:
         return bench(left, [self.stage_card()], [self.status_card(), self.curves_card(), *right])
 
     def stage_card(self, *above: Any, tools: Sequence[Any] = ()) -> Element:
-        """The transport bar with `tools` at its end, then `above`, the stage and its toggles."""
+        """The play bar with `tools` at its end, then `above`, the stage and its toggles."""
         flow, display = self.flow, self.display
         story = Text(look="callout")
         follow(
@@ -62,7 +62,7 @@ class Workbench:
         follow(lambda: setattr(bandwidth, "visible", display.density), display.param.density)
         switches = [display.param[name] for name in ("inputs", "trails", "arrows", "density")]
         chips = [toggle(switch, chip=True) for switch in (flow.playback.param.slow, *switches)]
-        bar = transport_bar(flow, *tools, self.export.element)
+        bar = play_bar(flow, *tools, self.export.element)
         return card("", bar, *above, self.stage, story, row(*chips, bandwidth), grow=True)
 
     def settings_card(self, *extras: Any, unfolded: bool = False, grow: bool = True) -> Element:
@@ -82,17 +82,17 @@ class Workbench:
         """The objective, the solve time, how near the best it is, and why the run stopped."""
         readings = Text()
         changes = [self.flow.param.frame, self.flow.param.status]
-        changes += [self.floor.param.value] if self.floor else []
+        changes += [self.bound.param.value] if self.bound else []
         follow(lambda: readings.show(self._readings()), *changes)
         return card("", readings)
 
     def curves_card(self) -> Element:
         """The objective and the velocity norm."""
-        key = ", and lower bound" if self.floor else " of F"
+        key = ", and lower bound" if self.bound else " of F"
         return card(
             "",
             Text(Markup("<b>Objective</b> <small>shape part{}</small>").format(key)),
-            objective_curve(self.flow, self.floor),
+            objective_curve(self.flow, self.bound),
             Text(Markup("<b>Velocity</b> <small>root mean square</small>")),
             velocity_curve(self.flow),
             grow=True,
@@ -107,20 +107,20 @@ class Workbench:
             "Solve time": duration(frame.seconds) if frame else "–",
         }
         lines = [Markup('<p role="status">{}</p>').format(self.flow.status)]
-        if self.floor is not None:
-            lines.append(Markup("<small>{}</small>").format(self._guarantee(self.floor)))
+        if self.bound is not None:
+            lines.append(Markup("<small>{}</small>").format(self._guarantee(self.bound)))
         return stats(figures) + Markup().join(lines)
 
-    def _guarantee(self, floor: Floor) -> str:
+    def _guarantee(self, bound: LowerBound) -> str:
         if self.flow.median:
             return "The lower bound does not apply to the median"
-        if floor.too_large:
+        if bound.too_large:
             return "Too many points for the lower bound"
-        if floor.value is None:
+        if bound.value is None:
             return "Computing the lower bound…"
-        if floor.excess is None:
+        if bound.excess is None:
             return "The lower bound of the shape part is zero"
-        percent = 100 * floor.excess
+        percent = 100 * bound.excess
         # Rounded up, because it is a guarantee.
         amount = f"{-(-percent // 0.1) / 10:.1f}" if percent < 100 else f"{-(-percent // 1):,.0f}"
         return f"At most {amount}% above the best possible"

@@ -112,7 +112,7 @@ def chromium() -> Iterator[Browser]:
 
 
 class Visit:
-    """One tab on the app. `problems` gathers console errors and requests that leave localhost."""
+    """One tab on the app. `problems` gathers console complaints and requests to other hosts."""
 
     def __init__(self, browser: Browser, url: str, size: tuple[int, int] = (1366, 768)) -> None:
         self.problems: list[str] = []
@@ -126,7 +126,7 @@ class Visit:
         self.page.get_by_role("navigation").wait_for()
 
     def _check_message(self, message) -> None:
-        if message.type == "error":
+        if message.type in ("error", "warning"):
             self.problems.append(f"console: {message.text} {message.location.get('url', '')}")
 
     def _check_request(self, request) -> None:

@@ -57,7 +57,8 @@ def run(arguments: argparse.Namespace) -> None:
     from panel.io.application import Application
     from panel.io.server import get_server
 
-    from baryflow_app.server.visit import open_session, prepare
+    from baryflow_app.server.startup import prepare
+    from baryflow_app.server.visit import open_session
 
     try:
         server = get_server(

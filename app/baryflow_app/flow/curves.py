@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from baryflow_app.canvas.layers import Layer, Lines, Points
 from baryflow_app.canvas.stage import Axes, Stage
-from baryflow_app.flow.lower_bound import Floor
+from baryflow_app.flow.lower_bound import LowerBound
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.flow.solver import Leg
 from baryflow_app.toolkit.element import follow
@@ -29,7 +29,7 @@ def _draw_curve(
     heights: NDArray[np.float64],
     span: tuple[float, float],
     color: str,
-    floor: float | None = None,
+    bound: float | None = None,
 ) -> None:
     frames = flow.history
     path = np.column_stack([[frame.iteration for frame in frames], heights])
@@ -52,12 +52,12 @@ def _draw_curve(
         Points(lone, color, 1.2),
         Points([shown], color, 4, outline=True),
     ]
-    if floor is not None:
-        layers.insert(0, Lines([[(left, floor), (right, floor)]], "muted", 1.2, dashed=True))
+    if bound is not None:
+        layers.insert(0, Lines([[(left, bound), (right, bound)]], "muted", 1.2, dashed=True))
     stage.draw(bounds=(left, right, low - pad, high + pad), curve=layers)
 
 
-def objective_curve(flow: FlowModel, floor: Floor | None = None) -> Stage:
+def objective_curve(flow: FlowModel, bound: LowerBound | None = None) -> Stage:
     """The shape part of F. The rest is a constant, which can be so large as to flatten it."""
     stage = Stage("Objective curve", equal=False, axes=Axes(whole_x=True), look="curve")
 
@@ -67,8 +67,8 @@ def objective_curve(flow: FlowModel, floor: Floor | None = None) -> Stage:
             return
         heights = np.array([frame.shape_objective for frame in flow.history])
         level, low = None, heights.min()
-        if floor is not None and floor.value is not None:
-            level = max(floor.value - (flow.frame.objective - flow.frame.shape_objective), 0)
+        if bound is not None and bound.value is not None:
+            level = max(bound.value - (flow.frame.objective - flow.frame.shape_objective), 0)
             low = min(low, level)
         # After a far start, a linear scale would flatten all but the first step.
         logarithmic = bool(_LOG_RANGE * low < heights.max() < low / _SMALLEST_SHARE)
@@ -79,7 +79,7 @@ def objective_curve(flow: FlowModel, floor: Floor | None = None) -> Stage:
             stage, flow, scale(heights), (scale(low), scale(heights.max())), "accent", level
         )
 
-    follow(redraw, flow.param.frame, *([floor.param.value] if floor else []))
+    follow(redraw, flow.param.frame, *([bound.param.value] if bound else []))
     return stage
 
 

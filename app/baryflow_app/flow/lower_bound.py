@@ -36,7 +36,7 @@ def distance_rows(measures: Sequence[Measure]) -> Iterator[NDArray[np.float64]]:
             yield CACHE.fetch(("distances", digest.digest()), compute)
 
 
-class Floor(param.Parameterized):
+class LowerBound(param.Parameterized):
     """Keeps `bf.lower_bound` for the frame on show.
 
     The distances between inputs do not depend on the weights, so they are solved once, in the

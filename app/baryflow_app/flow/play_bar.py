@@ -7,7 +7,7 @@ from baryflow_app.toolkit.controls import select
 from baryflow_app.toolkit.element import Element, follow
 
 
-def transport_bar(flow: FlowModel, *extras: Any) -> Element:
+def play_bar(flow: FlowModel, *extras: Any) -> Element:
     """The bar above a stage; `extras` go at its right end."""
     playback = flow.playback
     actions = {
@@ -31,6 +31,6 @@ def transport_bar(flow: FlowModel, *extras: Any) -> Element:
             iteration=flow.frame.iteration if flow.frame else 0,
         )
 
-    bar = Element("transport", [select(playback.param.speed, labelled=False), *extras], receive)
+    bar = Element("play-bar", [select(playback.param.speed, labelled=False), *extras], receive)
     follow(refresh, flow.param.frame, playback.param.playing, playback.param.complete)
     return bar

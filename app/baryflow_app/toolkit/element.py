@@ -1,14 +1,19 @@
-"""The parts that pages are made of. `static/` has a script for each of their kinds."""
+"""The parts that pages are made of. A script under `static/` draws each kind."""
 
 import base64
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import param
 
-if TYPE_CHECKING:
-    from baryflow_app.toolkit.surface import Surface
+
+class Carrier(Protocol):
+    """What takes an element's changes to the browser."""
+
+    def post(self, element: "Element", **change: Any) -> None: ...
+
+    def replace_children(self, element: "Element") -> None: ...
 
 
 def follow(callback: Callable[[], object], *parameters: param.Parameter) -> None:
@@ -39,7 +44,7 @@ class Element:
         self.kind = kind
         self.props = props
         self.receive = receive
-        self.surface: Surface | None = None
+        self.surface: Carrier | None = None
         self._objects = list(objects)
 
     @property

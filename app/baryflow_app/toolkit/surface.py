@@ -28,18 +28,19 @@ class Surface(JSComponent):
     """Shows `root`, and sends all that changes in one turn of the event loop as one message.
 
     A Panel component for each element would cost every visit a Bokeh model for each, built on the
-    event loop while all other visitors wait.
+    event loop while all other visitors wait. A subclass sets `_esm` to `assets.surface_module` of
+    the folders whose elements it shows.
     """
 
     holders = Children()
 
-    _esm = "export const render = (context) => window.baryflow.render(context)"
+    # Otherwise Panel would draw the whole surface anew whenever a chart comes or goes.
     _render_policy = "manual"
 
     def __init__(self, session: Session, root: Element) -> None:
         super().__init__(margin=0, sizing_mode="stretch_width")
         self._session, self._root = session, root
-        self._keys = itertools.count()
+        self._keys, self._serials = itertools.count(), itertools.count()
         self._by_key: dict[int, _Mount] = {}
         self._by_item: dict[int, _Mount] = {}
         self._changes: list[dict[str, Any]] = []
@@ -66,7 +67,7 @@ class Surface(JSComponent):
         changes, self._changes = self._changes, []
         if not changes:
             return
-        self._send_msg(json.dumps(changes))
+        self._send_msg(json.dumps([next(self._serials), changes]))
         holders = [mount.holder for mount in self._by_key.values() if mount.holder is not None]
         if holders != self.holders:
             self.holders = holders

@@ -1,10 +1,4 @@
-"""The colours of both themes, and the HTML page that carries the app's style and scripts."""
-
-import base64
-from functools import cache
-from importlib.resources import files
-
-from jinja2 import Environment, Template
+"""The colours of both themes."""
 
 THEMES = {
     "light": {
@@ -33,38 +27,12 @@ THEMES = {
     },
 }
 
-_APP = files("baryflow_app")
-_STATIC = _APP / "toolkit" / "static"
-_SCRIPTS = ("element", "layout", "controls", "paint", "stage", "gallery", "surface")
-_FONT_RANGES = {"latin": "U+0000-036F, U+2000-22FF", "greek": "U+0370-03FF"}
 
-
-def _read(name: str) -> str:
-    places = (_APP / folder / "static" / name for folder in ("toolkit", "canvas", "server"))
-    return next(path for path in places if path.is_file()).read_text(encoding="utf-8")
-
-
-def _font_face(script: str, characters: str) -> str:
-    font = base64.b64encode((_STATIC / "fonts" / f"inter-{script}-wght-normal.woff2").read_bytes())
-    return (
-        f"@font-face {{ font-family: Inter; font-weight: 100 900; unicode-range: {characters};"
-        f" src: url(data:font/woff2;base64,{font.decode()}); }}"
+def theme_style(selector: str) -> str:
+    """CSS that gives the colours as variables to `selector`, by its `data-theme` attribute."""
+    return "\n".join(
+        f'{selector}[data-theme="{theme}"] {{ color-scheme: {theme}; '
+        + "".join(f"--{name}: {color}; " for name, color in colors.items())
+        + "}"
+        for theme, colors in THEMES.items()
     )
-
-
-def _variables(theme: str) -> str:
-    colors = " ".join(f"--{name}: {color};" for name, color in THEMES[theme].items())
-    return f'html[data-theme="{theme}"] {{ color-scheme: {theme}; {colors} }}'
-
-
-@cache
-def page_template() -> Template:
-    """The page, with everything of ours inline: it needs no route and no network."""
-    fonts = [_font_face(script, characters) for script, characters in _FONT_RANGES.items()]
-    parts = {
-        "logo": _read("logo.svg").strip(),
-        "page_style": "\n".join([*fonts, *map(_variables, THEMES), _read("page.css")]),
-        "element_style": _read("elements.css"),
-        "script": "\n".join(_read(f"{name}.js") for name in _SCRIPTS),
-    }
-    return Environment().from_string(_read("page.html"), globals=parts)

@@ -9,7 +9,7 @@ import baryflow as bf
 from baryflow.run import Run
 from baryflow.start import resize
 from baryflow_app.flow.inputs import Input, named_inputs
-from baryflow_app.flow.lower_bound import Floor
+from baryflow_app.flow.lower_bound import LowerBound
 from baryflow_app.flow.model import FlowModel
 
 RANDOM = np.random.default_rng(0)
@@ -226,7 +226,7 @@ def test_compiling_is_not_counted_as_solve_time(session, monkeypatch):
 
 
 def test_the_floor_is_the_librarys_bound_for_the_weights_on_show(session, flow):
-    floor = Floor(flow)
+    floor = LowerBound(flow)
     for weights in [(1, 1, 1), (5, 0.5, 2)]:
         flow.weights = weights
         frame = session.settle(flow)
@@ -243,6 +243,6 @@ def test_the_floor_is_the_librarys_bound_for_the_weights_on_show(session, flow):
 def test_the_floor_is_skipped_where_one_distance_would_pin_a_worker(session):
     large = {name: bf.Measure(RANDOM.normal(size=(6000, 2))) for name in "ab"}
     flow = FlowModel(session, inputs=named_inputs(large), support_size=2)
-    floor = Floor(flow)
+    floor = LowerBound(flow)
     session.settle(flow)
     assert floor.too_large and floor.value is None and not session.tasks

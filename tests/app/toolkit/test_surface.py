@@ -29,7 +29,9 @@ class Wire(Surface):
         self.hear(None, None)
 
     def _send_msg(self, text):
-        self.sent.append(json.loads(text))
+        serial, changes = json.loads(text)
+        assert serial == len(self.sent)
+        self.sent.append(changes)
 
     def hear(self, key, message):
         self._handle_msg(json.dumps([key, message]))

@@ -107,7 +107,7 @@ def build(session: Session, url: UrlState) -> Element:
         flow,
         url,
         display=data.display,
-        floor=True,
+        bound=True,
         axes=Axes(),
         help="Draw, erase or drag inputs with the tool chosen above.",
     )

@@ -73,7 +73,7 @@ def build(session: Session, url: UrlState) -> Element:
     flow.bind_url(
         url, "support_size", "step", "weights", "start", "seed", "refine", "median", "grow"
     )
-    workbench = Workbench(flow, url, floor=True)
+    workbench = Workbench(flow, url, bound=True)
     names = list(PRESETS.values())
     presets = Gallery(
         "Presets",

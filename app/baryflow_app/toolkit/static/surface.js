@@ -1,12 +1,12 @@
 // Applies the server's changes (see surface.py) to the tree of elements.
 
 // Where Panel draws one of its own objects, such as a chart.
-kinds.slot = () => {};
+kinds.slot = ({ el, key }) => el.append(h("slot", { name: key }));
 
-function render({ model, view, el }) {
-  const sheet = new CSSStyleSheet();
-  sheet.replaceSync(document.getElementById("baryflow-style").textContent);
-  el.getRootNode().adoptedStyleSheets = [sheet];
+function render({ model, el }) {
+  // A shadow root of our own keeps Bokeh's style and ours apart.
+  const host = el.appendChild(h("div"));
+  const shadow = host.attachShadow({ mode: "open" });
   const mounts = new Map();
 
   const setProps = (mount, props) => {
@@ -33,7 +33,8 @@ function render({ model, view, el }) {
   };
   const apply = ({ root, key, props, children, message, remove }) => {
     const mount = mounts.get(key);
-    if (root) el.replaceChildren(build(root));
+    if (root) shadow.replaceChildren(h("style", {}, STYLE), build(root));
+    else if (!mount) return;
     else if (props) setProps(mount, props);
     else if (children) mount.context.place(children.map(build));
     else if (remove) {
@@ -44,24 +45,25 @@ function render({ model, view, el }) {
     else mount.context.receive(message);
   };
 
-  // Each Panel object is a layout root of its own. As a child of this view, Bokeh could lay it out
-  // before its slot has been filled.
-  Object.defineProperty(view, "child_models", { value: [] });
-  const fillSlots = () => {
-    for (const holder of model.holders) {
-      const slot = mounts.get(holder.tags[0]);
-      if (!slot || slot.filled) continue;
-      slot.filled = Bokeh.index.build_view(holder).then((drawing) => {
-        const remove = () => (Bokeh.index.delete(drawing), drawing.remove());
-        if (!slot.context.el.isConnected) return remove();
-        slot.context.onRemove(remove);
-        drawing.render_to(slot.context.el);
-      });
+  // Panel draws its own objects as children of the host, and each shows through the slot of its key.
+  model.on("holders", () => {
+    const holders = model.get_child("holders");
+    holders.forEach((holder, at) => holder && (holder.slot = model.holders[at].tags[0]));
+    arrange(host, holders.filter(Boolean));
+  });
+
+  // Panel defers what is sent before the page is ready, so a later batch can overtake it.
+  const early = new Map();
+  let due = null;
+  model.on("msg:custom", (text) => {
+    const [serial, changes] = JSON.parse(text);
+    early.set(serial, changes);
+    if (due === null && changes.some((change) => change.root)) due = serial;
+    while (early.has(due)) {
+      const batch = early.get(due);
+      early.delete(due++);
+      batch.forEach(apply);
     }
-  };
-  model.on("msg:custom", (text) => JSON.parse(text).forEach(apply));
-  model.on("holders", fillSlots);
+  });
   model.send_msg(JSON.stringify([null, null]));
 }
-
-window.baryflow = { render };

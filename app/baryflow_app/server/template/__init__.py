@@ -1,0 +1,23 @@
+"""The HTML page around the Surface."""
+
+from functools import cache
+from importlib.resources import files
+
+from jinja2 import Environment, Template
+
+from baryflow_app.toolkit.assets import font_faces, style
+from baryflow_app.toolkit.theme import theme_style
+
+
+def _read(name: str) -> str:
+    return (files(__package__) / name).read_text(encoding="utf-8")
+
+
+@cache
+def page_template() -> Template:
+    """The page, with everything of ours inline: it needs no route and no network."""
+    parts = {
+        "logo": _read("logo.svg").strip(),
+        "style": "\n".join([font_faces(), theme_style("html"), style("server"), _read("page.css")]),
+    }
+    return Environment().from_string(_read("page.html"), globals=parts)

@@ -1,0 +1,41 @@
+"""Gathers the scripts, style and fonts that the app's folders keep under `static/`."""
+
+import base64
+import json
+from pathlib import Path
+
+_APP = Path(__file__).parents[1]
+_FONT_RANGES = {"latin": "U+0000-036F, U+2000-22FF", "greek": "U+0370-03FF"}
+
+
+def _gather(suffix: str, folders: tuple[str, ...]) -> str:
+    texts = []
+    for folder in ("toolkit", *folders):
+        paths = (_APP / folder).glob(f"**/static/*.{suffix}")
+        # The other scripts add their kinds to what element.js declares.
+        for path in sorted(paths, key=lambda path: (path.stem != "element", path)):
+            texts.append(path.read_text(encoding="utf-8"))
+    return "\n".join(texts)
+
+
+def style(*folders: str) -> str:
+    """The style of the toolkit's elements and of those in these folders."""
+    return _gather("css", folders)
+
+
+def surface_module(*folders: str) -> str:
+    """The `_esm` of a Surface that draws the toolkit's elements and those in these folders."""
+    sheet = f"const STYLE = {json.dumps(style(*folders))};"
+    return "\n".join([sheet, _gather("js", folders), "export { render };"])
+
+
+def font_faces() -> str:
+    """CSS that holds the typeface itself."""
+    faces = []
+    for script, characters in _FONT_RANGES.items():
+        path = _APP / "toolkit" / "static" / "fonts" / f"inter-{script}-wght-normal.woff2"
+        faces.append(
+            f"@font-face {{ font-family: Inter; font-weight: 100 900; unicode-range: {characters};"
+            f" src: url(data:font/woff2;base64,{base64.b64encode(path.read_bytes()).decode()}); }}"
+        )
+    return "\n".join(faces)
