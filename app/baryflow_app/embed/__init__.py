@@ -1,0 +1,1 @@
+"""A flow, and pictures of results, for notebooks and other Panel apps."""
