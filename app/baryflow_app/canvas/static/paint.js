@@ -1,13 +1,13 @@
 // Draws layers (see layers.py) on a canvas.
 
-const themeColors = new Map();
-document.addEventListener("baryflow-theme", () => themeColors.clear());
-function paintColor(color) {
-  if (!themeColors.has(color)) {
-    const themed = getComputedStyle(document.documentElement).getPropertyValue(`--${color}`);
-    themeColors.set(color, themed || color);
-  }
-  return themeColors.get(color);
+// The type size and the theme's colours that `node` inherits now. Views on one page may differ.
+function appearanceOf(node) {
+  const [style, colors] = [getComputedStyle(node), new Map()];
+  const color = (name) => {
+    if (!colors.has(name)) colors.set(name, style.getPropertyValue(`--${name}`) || name);
+    return colors.get(name);
+  };
+  return { type: parseFloat(style.fontSize), color };
 }
 
 // Coordinates arrive as float32 offsets from a float64 origin, so far-off data keeps its detail.
@@ -23,7 +23,7 @@ function unpack(layer) {
 }
 
 // Maps data to CSS pixels. With `equal`, the bounds grow along one axis to fill the area.
-function viewport(bounds, width, height, { equal = true, margins = [0, 0, 0, 0] } = {}) {
+function viewport(appearance, bounds, width, height, { equal = true, margins = [0, 0, 0, 0] } = {}) {
   const [top, right, bottom, left] = margins;
   const [innerWidth, innerHeight] = [width - left - right, height - top - bottom];
   const [x0, x1, y0, y1] = bounds;
@@ -38,7 +38,7 @@ function viewport(bounds, width, height, { equal = true, margins = [0, 0, 0, 0] 
     area: [left, top, innerWidth, innerHeight],
     scaleX,
     zoom: 1,
-    type: parseFloat(getComputedStyle(document.documentElement).fontSize),
+    ...appearance,
   };
 }
 
@@ -66,10 +66,10 @@ const painters = {
     };
     for (let at = 0; at < xy.length / 2; at++) {
       if (outline) {
-        context.fillStyle = paintColor("surface");
+        context.fillStyle = view.color("surface");
         disc(at, 0.7);
       }
-      if (outline || shades || !at) context.fillStyle = paintColor(shades ? palette[shades[at]] : color);
+      if (outline || shades || !at) context.fillStyle = view.color(shades ? palette[shades[at]] : color);
       disc(at, 0);
     }
   },
@@ -82,7 +82,7 @@ const painters = {
         context[vertex ? "lineTo" : "moveTo"](view.x(xy[at]), view.y(xy[at + 1]));
       }
     }
-    context.strokeStyle = context.fillStyle = paintColor(color);
+    context.strokeStyle = context.fillStyle = view.color(color);
     context.lineWidth = width * view.zoom;
     context.setLineDash(dashed ? [4, 5] : []);
     if (width) context.stroke();
@@ -91,7 +91,7 @@ const painters = {
   },
 
   segments(context, view, { xy, color, width, arrows }) {
-    context.strokeStyle = paintColor(color);
+    context.strokeStyle = view.color(color);
     context.lineWidth = width * view.zoom;
     context.lineCap = "butt";
     for (let at = 0; at < xy.length; at += 4) {
@@ -114,8 +114,8 @@ const painters = {
 
   raster(context, view, layer) {
     const { values, shape, bounds, color, smooth } = layer;
-    if (layer.tint !== paintColor(color)) {
-      layer.tint = paintColor(color);
+    if (layer.tint !== view.color(color)) {
+      layer.tint = view.color(color);
       layer.image = h("canvas", { width: shape[1], height: shape[0] });
       const pixels = new ImageData(shape[1], shape[0]);
       values.forEach((value, at) => (pixels.data[4 * at + 3] = value));
@@ -132,7 +132,7 @@ const painters = {
 
   labels(context, view, { xy, texts, color, align, halo }) {
     Object.assign(context, { font: font(view, 0.9, 600), textAlign: align, textBaseline: "middle" });
-    Object.assign(context, { lineWidth: 4, strokeStyle: paintColor("surface"), fillStyle: paintColor(color) });
+    Object.assign(context, { lineWidth: 4, strokeStyle: view.color("surface"), fillStyle: view.color(color) });
     texts.forEach((text, at) => {
       const place = [view.x(xy[2 * at]), view.y(xy[2 * at + 1])];
       if (halo) context.strokeText(text, ...place);
@@ -170,8 +170,8 @@ function tickText(value) {
 function paintAxes(context, view, { x: titleX, y: titleY, log_y: logY, whole_x: wholeX }) {
   const [left, top, width, height] = view.area;
   context.save();
-  Object.assign(context, { font: font(view, 0.78, 450), fillStyle: paintColor("muted"), lineWidth: 1 });
-  Object.assign(context, { strokeStyle: paintColor("grid"), textAlign: "center", textBaseline: "top" });
+  Object.assign(context, { font: font(view, 0.78, 450), fillStyle: view.color("muted"), lineWidth: 1 });
+  Object.assign(context, { strokeStyle: view.color("grid"), textAlign: "center", textBaseline: "top" });
   context.beginPath();
   for (const x of ticks(view.dataX(left), view.dataX(left + width), width / (4 * view.type), wholeX)) {
     const pixel = Math.round(view.x(x)) + 0.5;

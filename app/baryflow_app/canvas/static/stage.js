@@ -51,7 +51,7 @@ function paintTrails(context, view, { layer, past }, xy) {
   const keys = [...past.keys()].filter((key) => key < layer.trail.index).sort((a, b) => a - b);
   const stops = [...keys.map((key) => past.get(key)), xy];
   context.save();
-  Object.assign(context, { strokeStyle: paintColor(layer.color), lineWidth: 1, lineCap: "butt" });
+  Object.assign(context, { strokeStyle: view.color(layer.color), lineWidth: 1, lineCap: "butt" });
   context.globalAlpha = xy.length > 1200 ? 0.2 : 0.38;
   for (let at = 0; at < xy.length; at += 2) {
     context.beginPath();
@@ -86,10 +86,11 @@ kinds.stage = (context, first) => {
     const [width, height] = [el.clientWidth, el.clientHeight];
     if (!width || !height) return;
     if (!still) {
-      const { type } = viewport(bounds, width, height);
+      const appearance = appearanceOf(el);
+      const { type } = appearance;
       const { axes, equal } = props;
       const margins = axes && [0.5, 0.8, axes.x ? 2.4 : 1.4, axes.y ? 4.2 : 3.1].map((size) => size * type);
-      view = viewport(bounds, width, height, { equal, margins: margins ?? undefined });
+      view = viewport(appearance, bounds, width, height, { equal, margins: margins ?? undefined });
       // Marks grow with the stage, but not less than the type does, as on a projector.
       const roomy = Math.min(Math.min(width, height) / 520, 1.7);
       view.zoom = equal ? Math.max(roomy, type / 14 - 0.35) : type / 14;
@@ -147,7 +148,7 @@ kinds.stage = (context, first) => {
   send({ ready: true });
   return (next) => {
     props = next;
-    el.style.height = props.height ? `${props.height / 14}rem` : "";
+    el.style.height = props.height ? `${props.height / 14}em` : "";
     el.classList.toggle("fixed", Boolean(props.height));
     pointer.setMode(props.pointer);
     repaint();
@@ -222,7 +223,7 @@ function trackPointer(canvas, { help }, currentView, send, schedule) {
     },
     paint(context, view) {
       const stroke = (points, width) => {
-        Object.assign(context, { strokeStyle: paintColor("ink"), lineWidth: width });
+        Object.assign(context, { strokeStyle: view.color("ink"), lineWidth: width });
         context.beginPath();
         for (const point of [points[0], ...points]) context.lineTo(...point);
         context.stroke();
