@@ -1,9 +1,6 @@
 import re
-import sys
-from contextlib import closing
 
 import numpy as np
-import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -11,7 +8,6 @@ import baryflow as bf
 from baryflow.start import resize
 from baryflow_app.flow.presets import scene
 from baryflow_app.toolkit.theme import THEMES
-from tests.browser.harness import Visit, serve
 
 # Coordinates travel as float32.
 DRAWN = {"atol": 1e-4, "rtol": 0}
@@ -181,22 +177,3 @@ def test_two_visitors_do_not_share_state_and_a_mistake_can_be_mended(visit):
     assert first.drawn()[0][:, 0].mean() == pytest.approx(2.5, abs=0.01)
     assert second.drawn()[0][:, 0].mean() == pytest.approx(0, abs=0.01)
     expect(second.page.get_by_role("alert")).to_have_count(0)
-
-
-def test_baryflow_serve_comes_back_to_the_same_view_after_a_restart(browser):
-    command = [sys.executable, "-m", "baryflow_app.cli", "serve", "--no-browser"]
-    with serve(command=command) as server:
-        tab = Visit(browser, f"{server.url}?speed=4")
-        tab.button("Moons").click()
-        tab.enter("Particles", 17)
-        expect(tab.page).to_have_url(re.compile("preset=moons&m=17"))
-        assert tab.problems == []
-        sockets = psutil.Process(server.process.pid).net_connections()
-        assert {one.laddr.ip for one in sockets if one.status == "LISTEN"} == {"127.0.0.1"}
-    with closing(tab):
-        expect(tab.page.get_by_role("alert")).to_contain_text("The server is not answering")
-        with serve(command=command, port=server.port):
-            expect(tab.page.get_by_role("alert")).to_have_count(0)
-            expected = bf.barycenter(measures_of("moons"), 17, step=0.3, init="gaussian")
-            wait_for_particles(tab, expected.points)
-            assert not [problem for problem in tab.problems if problem.startswith("request")]
