@@ -65,7 +65,7 @@ class Nuts:
             chains = settings.run_chains(regression, int(generator.integers(1, 2**32)))
             diagnostics = replace(diagnose(chains), reruns=reruns)
             if diagnostics.passed:
-                return Sample(generator.choice(chains), diagnostics)
+                return Sample(chains[generator.choice(len(chains))], diagnostics)
             settings = settings._more_careful()
         raise RuntimeError(
             f"NUTS failed its checks after {_MAX_RERUNS} reruns: "
