@@ -1,11 +1,12 @@
 """The worker threads that every visitor shares."""
 
 import logging
-import os
 import threading
 from collections import Counter, deque
 from collections.abc import Callable
 from enum import Enum, auto
+
+from baryflow.transport.threads import CORES
 
 logger = logging.getLogger(__name__)
 
@@ -87,4 +88,4 @@ class Pool:
                 self._changed.notify()
 
 
-POOL = Pool(cores=min(max(os.cpu_count() or 2, 2), 16))
+POOL = Pool(cores=min(max(CORES, 2), 16))
