@@ -58,23 +58,32 @@ def gaussian_barycenter(
     """Return the Bures–Wasserstein barycenter.
 
     Its covariance comes from the fixed-point iteration of Álvarez-Esteban, del Barrio,
-    Cuesta-Albertos and Matrán (2016).
+    Cuesta-Albertos and Matrán (2016), run on factors L of the covariances L Lᵀ: each input's factor
+    is turned to face the current one, and they are averaged. Products of the covariances
+    themselves would square their condition numbers, and lose a small variance beside a large one.
     """
     shares = check_shares(weights, len(gaussians), "weights", of="Gaussians")
-    covariances = [gaussian.covariance for gaussian in gaussians]
 
-    def average(values: Sequence[Floats]) -> Floats:
+    def average(values: Floats | Sequence[Floats]) -> Floats:
         return np.average(values, axis=0, weights=shares)
 
-    covariance = average(covariances)
+    factors = np.array([_factor(gaussian.covariance) for gaussian in gaussians])
+    covariance = average([gaussian.covariance for gaussian in gaussians])
+    factor, spread = _factor(covariance), np.sqrt(np.diag(covariance))
     for _ in range(_MAX_ITERATIONS):
-        root = matrix_power(covariance, 0.5)
-        middle = average([matrix_power(root @ each @ root, 0.5) for each in covariances])
-        factor = matrix_power(covariance, -0.5) @ middle
+        left, _, right = np.linalg.svd(factors.mT @ factor)
+        factor = average(factors @ left @ right)
         previous, covariance = covariance, factor @ factor.T
-        if np.linalg.norm(covariance - previous) <= _TOLERANCE * np.linalg.norm(previous):
+        if (np.abs(covariance - previous) <= _TOLERANCE * np.outer(spread, spread)).all():
             break
     return Gaussian(average([gaussian.mean for gaussian in gaussians]), covariance)
+
+
+def _factor(covariance: Floats) -> Floats:
+    """Return an L with L Lᵀ = covariance, through the correlations so that units do not matter."""
+    spread = np.sqrt(np.diag(covariance))
+    scale = np.where(spread > 0, spread, 1)
+    return spread[:, None] * matrix_power(covariance / np.outer(scale, scale), 0.5)
 
 
 def matrix_power(matrix: Floats, exponent: float) -> Floats:

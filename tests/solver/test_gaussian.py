@@ -81,3 +81,20 @@ def test_ellipse_holds_95_percent_of_the_draws():
     draws = gaussian.sample(40_000, np.random.default_rng(0))
     assert_allclose(squared_radii(gaussian.ellipse()), limit)
     assert np.mean(squared_radii(draws) < limit) == pytest.approx(0.95, abs=0.004)
+
+
+@pytest.mark.parametrize("small", [1e-8, 1e-12, 1e-24])
+def test_a_small_variance_survives_beside_a_large_one(small):
+    narrow, wider = (Gaussian(np.zeros(2), np.diag([1, k * small])) for k in (1, 9))
+
+    assert_allclose(gaussian_barycenter([narrow, narrow]).covariance, narrow.covariance)
+    assert_allclose(gaussian_barycenter([narrow, wider]).covariance, np.diag([1, 4 * small]))
+
+
+def test_a_small_variance_survives_in_any_direction():
+    turn = stats.special_ortho_group.rvs(3, random_state=0)
+    pair = [Gaussian(np.zeros(3), turn @ np.diag([1, 2, v]) @ turn.T) for v in (1e-10, 9e-10)]
+
+    variances = np.linalg.eigvalsh(gaussian_barycenter(pair).covariance)
+
+    assert_allclose(variances, [4e-10, 1, 2], rtol=1e-4)
