@@ -82,11 +82,11 @@ def run(arguments: argparse.Namespace) -> None:
         )
     start = arguments.start if arguments.start in _STARTS else _read_start(arguments, measures)
 
-    with ExitStack() as outputs:
+    with ExitStack() as output, ExitStack() as history_output:
         particles: BinaryIO = sys.stdout.buffer
         if arguments.output:
-            particles = outputs.enter_context(atomic_write(arguments.output))
-        history = arguments.history and outputs.enter_context(atomic_write(arguments.history))
+            particles = output.enter_context(atomic_write(arguments.output))
+        history = arguments.history and history_output.enter_context(atomic_write(arguments.history))
         rows = []
         for state in _states(arguments, measures, start):
             rows.append(history_row(state))
@@ -95,10 +95,23 @@ def run(arguments: argparse.Namespace) -> None:
         particles.write(write(state, measures.columns))
         if history:
             history.write(history_csv(rows))
+        _finish(output, history_output)
     if not arguments.quiet:
         print(summary, file=sys.stderr)
     if state.stop_reason == "max_iter" and state.iteration:
         print("baryflow: warning: still moving; raise --max-iter or --tol", file=sys.stderr)
+
+
+def _finish(*outputs: ExitStack) -> None:
+    """Put each finished file in place, so that one that fails does not discard another."""
+    failures = []
+    for output in outputs:
+        try:
+            output.close()
+        except OSError as error:
+            failures.append(str(error))
+    if failures:
+        raise OSError("; ".join(failures))
 
 
 def _check(arguments: argparse.Namespace) -> None:

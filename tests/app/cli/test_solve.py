@@ -1,5 +1,6 @@
 import io
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -107,3 +108,19 @@ def test_an_interrupt_leaves_no_output(tmp_path, monkeypatch):
     monkeypatch.setattr(solve, "history_csv", interrupt)
     assert command("-m 5 -o out.csv --history history.csv") == 130
     assert len(list(tmp_path.iterdir())) == 3
+
+
+@pytest.mark.parametrize("locked", [["out"], ["history"], ["out", "history"]])
+def test_an_output_that_is_open_elsewhere_loses_neither_file(monkeypatch, capsys, locked):
+    def replace(draft, target):
+        if target.stem in locked:
+            raise PermissionError(13, "Access is denied")
+        draft.rename(target)
+
+    monkeypatch.setattr(Path, "replace", replace)
+    assert command("-q -m 5 -o out.csv --history history.csv") == 1
+    message = capsys.readouterr().err
+    assert all(f"{stem}-new.csv" in message for stem in locked)
+    out, history = (f"{s}-new.csv" if s in locked else f"{s}.csv" for s in ("out", "history"))
+    assert len(pd.read_csv(out)) == 5
+    assert "objective" in pd.read_csv(history)

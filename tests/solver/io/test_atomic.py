@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from baryflow.io.atomic import atomic_write
@@ -28,3 +30,28 @@ def test_a_link_and_the_permissions_survive(tmp_path):
 def test_a_missing_folder_is_named_on_entry(tmp_path):
     with pytest.raises(FileNotFoundError, match=r"nowhere.out\.csv"):
         atomic_write(tmp_path / "nowhere" / "out.csv").__enter__()
+
+
+def locked(*_):
+    raise PermissionError(13, "Access is denied")
+
+
+def test_a_finished_file_that_cannot_take_its_place_is_kept_and_named(tmp_path, monkeypatch):
+    path = tmp_path / "out.csv"
+    path.write_bytes(b"old")
+    monkeypatch.setattr(Path, "replace", locked)
+    for name in ("out-new.csv", "out-new-2.csv"):
+        with pytest.raises(PermissionError, match=f"is .*{name}"), atomic_write(path) as file:
+            file.write(name.encode())
+    contents = {file.name: file.read_text() for file in tmp_path.iterdir()}
+    assert contents == {"out.csv": "old"} | {n: n for n in ("out-new.csv", "out-new-2.csv")}
+
+
+def test_a_draft_that_cannot_be_renamed_at_all_stays(tmp_path, monkeypatch):
+    monkeypatch.setattr(Path, "replace", locked)
+    monkeypatch.setattr(Path, "rename", locked)
+    with pytest.raises(PermissionError) as caught, atomic_write(tmp_path / "out.csv") as file:
+        file.write(b"new")
+    (draft,) = tmp_path.iterdir()
+    assert draft.read_bytes() == b"new"
+    assert str(draft) in str(caught.value)
