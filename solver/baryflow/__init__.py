@@ -3,7 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from baryflow.distance import lower_bound, wasserstein
+from baryflow.bounds import lower_bound
+from baryflow.distance import interpolate, wasserstein
 from baryflow.errors import CancelledError, ConvergenceWarning, InputError, PrecisionWarning
 from baryflow.flow import barycenter, flow, median
 from baryflow.measure import Measure
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from baryflow.classify import BarycenterClassifier
     from baryflow.cluster import DVQ
     from baryflow.io import read_measures
+    from baryflow.pairwise import pairwise_distances
     from baryflow.posterior import combine_posteriors
     from baryflow.tangent import TangentPCA
 
@@ -29,18 +31,21 @@ __all__ = [
     "barycenter",
     "combine_posteriors",
     "flow",
+    "interpolate",
     "lower_bound",
     "median",
+    "pairwise_distances",
     "read_measures",
     "wasserstein",
 ]
 
-# These pull in scikit-learn or file libraries, which take seconds to import.
+# These pull in scikit-learn, joblib or file libraries, which take seconds to import.
 _ON_DEMAND = {
     "BarycenterClassifier": "classify",
     "DVQ": "cluster",
     "TangentPCA": "tangent",
     "combine_posteriors": "posterior",
+    "pairwise_distances": "pairwise",
     "read_measures": "io",
 }
 

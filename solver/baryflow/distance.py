@@ -1,29 +1,101 @@
-"""Exact distances between measures, and the bound on the objective that they give."""
+"""Exact distances between measures, and the shortest path from one to another."""
 
-from collections.abc import Iterable
-from itertools import combinations
+from collections.abc import Sequence
+from numbers import Real
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from baryflow.checks import check_shares
-from baryflow.measure import MeasureLike, as_measures
-from baryflow.transport import squared_distances
+from baryflow.checks import Floats
+from baryflow.errors import InputError
+from baryflow.measure import Measure, MeasureLike, as_measures
+from baryflow.transport import Halt, Matching, choose_engine, squared_distances
+from baryflow.transport.limits import check_pairs
+
+_MOST_COSTS = 10**8  # POT holds every pair's cost, and several times as much again.
 
 
-def wasserstein(mu: MeasureLike, nu: MeasureLike) -> float:
-    """The exact 2-Wasserstein distance W₂ (not squared) between two measures."""
+def wasserstein(mu: MeasureLike, nu: MeasureLike, p: int = 2) -> float:
+    """The exact Wasserstein distance between two measures: W₂ (not squared), or W₁.
+
+    With `p=1` it is the earth mover's distance: the least mean distance that the mass must travel.
+    Except on a line, that needs the cost of every pair of points, so it is limited to 10⁸ pairs.
+    """
+    if isinstance(p, bool) or not isinstance(p, Real) or p not in (1, 2):
+        raise InputError(f"p must be 1 or 2, not {p!r}")
     first, second = as_measures([mu, nu])
+    if p == 1:
+        return _earth_movers(without_empty_points(first), without_empty_points(second))
     return float(np.sqrt(squared_distances([(first, second)])[0]))
 
 
-def lower_bound(measures: Iterable[MeasureLike], weights: ArrayLike | None = None) -> float:
-    """A floor under the barycenter objective, at any support size: Σ πₙπₖ W₂²(μₙ, μₖ) over n < k.
+def interpolate(mu: MeasureLike, nu: MeasureLike, t: float) -> Measure:
+    """The measure a share `t` of the way from `mu` to `nu`, along their W₂ geodesic.
 
-    It is the optimum itself for two inputs, and on a line. It solves one problem for each pair.
+    Each piece of the optimal plan moves in a straight line, so there are fewer points than the two
+    measures have together. For 0 < t < 1 they come in the same order, with the same masses.
+    It is the exact barycenter under the weights (1 − t, t).
     """
-    inputs = as_measures(measures)
-    shares = check_shares(weights, len(inputs), "weights", of="measures")
-    pairs = list(combinations(np.flatnonzero(shares).tolist(), 2))
-    distances = squared_distances([(inputs[n], inputs[k]) for n, k in pairs])
-    return float(np.sum([shares[n] * shares[k] for n, k in pairs] * distances))
+    if isinstance(t, bool) or not isinstance(t, Real) or not 0 <= float(t) <= 1:
+        raise InputError(f"t must be a number from 0 to 1, not {t!r}")
+    ends, share = as_measures([mu, nu]), float(t)
+    if share in (0, 1):
+        return ends[int(share)]
+    first, second = map(without_empty_points, ends)
+    check_distances([first, second])
+    plan = _match(first, [second], None, Halt()).read_plans()[0].tocoo()
+    starts, stops = first.points[plan.row], second.points[plan.col]
+    return Measure(starts + share * (stops - starts), plan.data)
+
+
+def without_empty_points(measure: Measure) -> Measure:
+    present = measure.masses > 0
+    return measure if present.all() else Measure(measure.points[present], measure.masses[present])
+
+
+def check_distances(measures: Sequence[Measure], others: Sequence[Measure] = ()) -> None:
+    """Refuse the largest pair among `measures`, or across to `others`, and warn of wide ranges."""
+    sizes = sorted(np.count_nonzero(measure.masses) for measure in measures)
+    partners = [np.count_nonzero(other.masses) for other in others] or sizes[:-1]
+    if partners:
+        check_pairs(int(sizes[-1]), int(max(partners)))
+        # An engine warns when it first measures its inputs.
+        _ = choose_engine("auto", (*measures, *others), 1, None, 1).sizes
+
+
+def squared_distances_from(
+    measure: Measure, others: Sequence[Measure], n_jobs: int | None, halt: Halt
+) -> Floats:
+    """W₂² from one measure to several. It can be halted, and leaves warnings to the caller."""
+    return _match(without_empty_points(measure), others, n_jobs, halt).squared_distances
+
+
+def _match(measure: Measure, others: Sequence[Measure], n_jobs: int | None, halt: Halt) -> Matching:
+    engine = choose_engine("auto", tuple(others), len(measure), measure.masses, n_jobs)
+    engine.halt = halt
+    return engine.solve(measure.points)
+
+
+def _earth_movers(first: Measure, second: Measure) -> float:
+    if first.dimension == 1:
+        # The area between the two distribution functions.
+        places = np.concatenate([first.points, second.points])[:, 0]
+        order = places.argsort()
+        surplus = np.concatenate([first.masses, -second.masses])[order].cumsum()
+        return float(np.abs(surplus[:-1]) @ np.diff(places[order]))
+    if len(first) * len(second) > _MOST_COSTS:
+        raise InputError(
+            f"the problem is too large to solve exactly with p=1: {len(first):,} × {len(second):,} "
+            f"points is over the limit of {_MOST_COSTS:,} pairs; use p=2 or subsample the inputs"
+        )
+    # The kernel knows only squared distances. These two take seconds to import.
+    import ot
+    from scipy.spatial.distance import cdist
+
+    check_distances([first, second])
+    costs = cdist(first.points, second.points)
+    unit = costs.max()
+    if not unit:
+        return 0.0
+    costs /= unit  # POT's tolerance is absolute.
+    masses = first.masses.copy(), second.masses.copy()
+    return float(unit * ot.emd2(*masses, costs, numItermax=2**62))

@@ -1,0 +1,136 @@
+"""The matrix of distances among many measures, in blocks that joblib shares out."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from itertools import combinations_with_replacement, product
+
+import numpy as np
+from joblib import Parallel, delayed, effective_n_jobs
+
+from baryflow.checks import Floats
+from baryflow.distance import check_distances, squared_distances_from, without_empty_points
+from baryflow.errors import InputError
+from baryflow.measure import Measure, MeasureLike, as_measures
+from baryflow.progress import progress_bar
+from baryflow.transport import Halt, check_n_jobs
+
+_MOST_BYTES = 16 * 2**30
+# A side of a block. The largest takes about a second, which is long beside a cluster's overhead.
+_MOST_POINTS, _MOST_MEASURES = 10_000, 300
+
+
+def pairwise_distances(
+    measures: Iterable[MeasureLike],
+    others: Iterable[MeasureLike] | None = None,
+    n_jobs: int | None = None,
+    *,
+    progress: bool = False,
+) -> Floats:
+    """The exact W₂ (not squared) between every two measures.
+
+    Parameters
+    ----------
+    measures : list of N measures, or of arrays of shape (n, d) or (n,)
+    others : list of K measures, optional
+        The columns. By default they are `measures` again, and each pair is solved once.
+    n_jobs : int, optional
+        How many blocks joblib solves at once; None uses every core. They run on threads, unless
+        `joblib.parallel_config` names another backend, such as "dask". It never changes the result.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    ndarray of shape (N, N) or (N, K)
+        Without `others` it is symmetric with a zero diagonal, as scikit-learn's
+        `metric="precomputed"` expects.
+    """
+    check_n_jobs(n_jobs)
+    mirrored = others is None
+    rows, columns = _sides(measures, others)
+    if (needed := 8 * len(rows) * len(columns)) > _MOST_BYTES:
+        raise InputError(
+            f"the problem is too large: {len(rows):,} × {len(columns):,} distances need "
+            f"{needed / 2**30:,.0f} GiB, over the limit of {_MOST_BYTES // 2**30} GiB; "
+            "ask for some rows at a time, with the whole list as others"
+        )
+    check_distances(rows, () if mirrored else columns)
+
+    jobs, halt = -1 if n_jobs is None else n_jobs, Halt()
+    # Enough blocks that the workers finish together.
+    cuts = math.ceil(4 * math.sqrt(effective_n_jobs(jobs)))
+    blocks: Iterable[tuple[slice, slice]] = (
+        combinations_with_replacement(_groups(rows, cuts), 2)
+        if mirrored
+        else product(_groups(rows, cuts), _groups(columns, cuts))
+    )
+    # Inside a partial, a block's measures stay with its task, so Dask can run it again elsewhere.
+    tasks = (
+        delayed(partial(_solve_block, block, rows[block[0]], columns[block[1]], mirrored, halt))()
+        for block in blocks
+    )
+    matrix = np.empty((len(rows), len(columns)))
+    total = math.comb(len(rows), 2) if mirrored else matrix.size
+    with progress_bar("Distances", total, "pair", shown=bool(progress)) as bar:
+        try:
+            parallel = Parallel(jobs, prefer="threads", return_as="generator_unordered")
+            for block, distances, count in parallel(tasks):
+                matrix[block] = distances
+                if mirrored:
+                    matrix[block[::-1]] = distances.T
+                bar.update(count)
+        except BaseException:
+            halt.set()  # After Ctrl-C, the threads would otherwise finish their blocks.
+            raise
+    return matrix
+
+
+def _sides(
+    measures: Iterable[MeasureLike], others: Iterable[MeasureLike] | None
+) -> tuple[list[Measure], list[Measure]]:
+    if others is None:
+        rows = list(map(without_empty_points, as_measures(measures)))
+        return rows, rows
+    first, second = (
+        list(side) if isinstance(side, Iterator) else side for side in (measures, others)
+    )
+    checked = as_measures(first)
+    try:
+        dimension = as_measures(second)[0].dimension
+    except InputError as error:
+        raise InputError(f"others: {error}") from None
+    if dimension != checked[0].dimension:
+        raise InputError(f"the measures are {checked[0].dimension}-D, but others are {dimension}-D")
+    # Taken together, so that data frames' columns are matched by name across the two sides.
+    both = list(map(without_empty_points, as_measures([*first, *second])))
+    return both[: len(checked)], both[len(checked) :]
+
+
+def _groups(measures: Sequence[Measure], cuts: int) -> Iterator[slice]:
+    """Runs of measures with about as many points each: `cuts` of them, or more if they are long."""
+    enough = min(sum(map(len, measures)) / cuts, _MOST_POINTS)
+    first = points = 0
+    for end, measure in enumerate(measures, start=1):
+        points += len(measure)
+        if points >= enough or end - first == _MOST_MEASURES or end == len(measures):
+            yield slice(first, end)
+            first, points = end, 0
+
+
+def _solve_block(
+    block: tuple[slice, slice],
+    rows: Sequence[Measure],
+    columns: Sequence[Measure],
+    mirrored: bool,
+    halt: Halt,
+) -> tuple[tuple[slice, slice], Floats, int]:
+    """The block's place, its distances, and how many pairs were solved for them."""
+    squares, on_diagonal = np.zeros((len(rows), len(columns))), mirrored and block[0] == block[1]
+    for n, measure in enumerate(rows):
+        first = n + 1 if on_diagonal else 0
+        if first < len(columns):
+            squares[n, first:] = squared_distances_from(measure, columns[first:], 1, halt)
+    if on_diagonal:
+        return block, np.sqrt(squares + squares.T), math.comb(len(rows), 2)
+    return block, np.sqrt(squares), squares.size
