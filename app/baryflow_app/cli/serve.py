@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def listening_address(hosts: list[str]) -> str:
     """Loopback, unless a name other than this machine's own for itself is asked for."""
-    return "127.0.0.1" if set(hosts) <= set(_LOCAL_NAMES) else "0.0.0.0"
+    return "127.0.0.1" if set(map(str.lower, hosts)) <= set(_LOCAL_NAMES) else "0.0.0.0"
 
 
 def allowed_origins(hosts: list[str], port: int) -> list[str]:
@@ -38,7 +38,15 @@ def allowed_origins(hosts: list[str], port: int) -> list[str]:
             raise InputError(
                 f"--host takes a name or an IPv4 address, as in NAME[:PORT], not {host!r}"
             )
-    return [host if ":" in host else f"{host}:{port}" for host in (*hosts, *_LOCAL_NAMES)]
+    names = map(str.lower, (*hosts, *_LOCAL_NAMES))
+    return [name if ":" in name else f"{name}:{port}" for name in names]
+
+
+def address_of(origin: str) -> str:
+    """The link to hand out for NAME:PORT."""
+    if origin.endswith(":443"):
+        return f"https://{origin.removesuffix(':443')}/"
+    return f"http://{origin.removesuffix(':80')}/"
 
 
 def _free_port() -> int:
@@ -57,15 +65,18 @@ def run(arguments: argparse.Namespace) -> None:
     from panel.io.application import Application
     from panel.io.server import get_server
 
+    from baryflow_app.server.origins import OriginGuard
     from baryflow_app.server.startup import prepare
     from baryflow_app.server.visit import open_session
 
+    guard = OriginGuard(origins)
     try:
         server = get_server(
             {"/": Application(FunctionHandler(open_session))},
             port=port,
             address=listening_address(arguments.host),
-            websocket_origin=origins,
+            websocket_origin=guard.bokeh_origins,
+            auth_provider=guard,
         )
     except OSError as error:
         if error.errno != errno.EADDRINUSE:
@@ -73,7 +84,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(f"port {port} is in use: choose another with --port") from error
     prepare()
     server.start()
-    print(f"Baryflow is at http://{origins[0]}/ (Ctrl-C stops it)", flush=True)
+    print(f"Baryflow is at {address_of(origins[0])} (Ctrl-C stops it)", flush=True)
     if not arguments.no_browser:
         server.io_loop.run_in_executor(None, webbrowser.open, f"http://localhost:{port}/")
     server.run_until_shutdown()

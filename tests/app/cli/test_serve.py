@@ -3,18 +3,23 @@ import socket
 import pytest
 
 from baryflow_app.cli import main
-from baryflow_app.cli.serve import allowed_origins, listening_address
+from baryflow_app.cli.serve import address_of, allowed_origins, listening_address
 
 
 def test_only_a_named_host_opens_the_server_to_the_network():
-    assert listening_address([]) == listening_address(["localhost"]) == "127.0.0.1"
+    assert listening_address([]) == listening_address(["LocalHost"]) == "127.0.0.1"
     assert listening_address(["teacher.example"]) == "0.0.0.0"
-    assert allowed_origins(["teacher.example", "proxy.example:443"], 5006) == [
+    assert allowed_origins(["Teacher.example", "proxy.example:443"], 5006) == [
         "teacher.example:5006",
         "proxy.example:443",
         "localhost:5006",
         "127.0.0.1:5006",
     ]
+
+
+def test_the_link_to_hand_out_has_the_ports_scheme():
+    links = [address_of(f"a.example:{port}") for port in (443, 80, 5006)]
+    assert links == ["https://a.example/", "http://a.example/", "http://a.example:5006/"]
 
 
 @pytest.mark.parametrize(
