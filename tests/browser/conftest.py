@@ -30,7 +30,8 @@ def browser():
 
 @pytest.fixture(scope="session")
 def server(browser):
-    with serve() as running:
+    with serve("--warm") as running:
+        assert "Traceback" not in running.log(), running.log()
         yield running
 
 

@@ -1,5 +1,6 @@
 """A real server and a real Chromium, for browser tests, benchmarks and the README's film."""
 
+import io
 import json
 import os
 import shutil
@@ -16,7 +17,10 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
+from PIL import Image, ImageColor
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
+
+from baryflow_app.flow.inputs import PALETTE
 
 ROOT = Path(__file__).parents[2]
 # Generous, because the first visit may have to wait for the kernel to compile.
@@ -116,7 +120,8 @@ class Visit:
 
     def __init__(self, browser: Browser, url: str, size: tuple[int, int] = (1366, 768)) -> None:
         self.problems: list[str] = []
-        self.page: Page = browser.new_page(viewport={"width": size[0], "height": size[1]})
+        window = browser.new_context(viewport={"width": size[0], "height": size[1]})
+        self.page: Page = window.new_page()
         self.page.set_default_timeout(1000 * TIMEOUT_SECONDS)
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on("console", self._check_message)
@@ -171,6 +176,17 @@ class Visit:
             return [box.left + place[0], box.top + place[1]];
         }"""
         return tuple(self.stage(stage).evaluate(script, [float(x), float(y)]))
+
+    def wait_until_charted(self) -> None:
+        """Wait until a study's chart shows its first colour: a model alone may be left undrawn."""
+        deadline = time.monotonic() + TIMEOUT_SECONDS
+        chart, ink = self.page.locator(".slot").first, ImageColor.getrgb(PALETTE[0])
+        while time.monotonic() < deadline:
+            pixels = np.asarray(Image.open(io.BytesIO(chart.screenshot())).convert("RGB"))
+            if (pixels == ink).all(axis=2).sum() > 100:
+                return
+            self.page.wait_for_timeout(500)
+        raise AssertionError("the chart stayed blank")
 
     def wait_until_converged(self) -> None:
         expect(self.page.get_by_role("status").filter(has_text="Converged")).to_be_visible()

@@ -75,7 +75,7 @@ def test_a_read_only_wheel_solves_and_caches_its_kernel_elsewhere(installed):
         assert list(installed.folder.glob("cache/**/*solve_batch*.nbc"))
 
 
-def test_the_wheel_serves_the_digits(installed, browser):
+def test_the_wheel_serves_the_digits_and_a_study_chart(installed, browser):
     command = [installed.program("baryflow"), "serve", "--no-browser"]
     with serve(command=command, env=installed.variables) as server:
         tab = Visit(browser, f"{server.url}?speed=4&step=0.5&m=40")
@@ -83,6 +83,8 @@ def test_the_wheel_serves_the_digits(installed, browser):
         (particles,) = tab.drawn()
         tab.page.get_by_role("link", name="Lessons").click()
         expect(tab.button("Next lesson")).to_be_visible()
+        tab.page.goto(f"{server.url}?page=gaussians&view=sweep")
+        tab.wait_until_charted()
         tab.close()
         assert "Traceback" not in server.log()
     assert tab.problems == []

@@ -71,6 +71,7 @@ def test_the_sweep_fills_its_chart_and_can_be_cancelled_and_saved(visit):
     tab.page.wait_for_function(f"({CHARTED})().length === 3")
     tab.button("Cancel").click()
     expect(tab.page.get_by_text("these results are partial")).to_be_visible()
+    tab.wait_until_charted()
 
     with tab.page.expect_download() as download:
         tab.button("Download CSV").click()
@@ -89,3 +90,4 @@ def test_the_sweep_fills_its_chart_and_can_be_cancelled_and_saved(visit):
     tab.page.wait_for_function(f"{counts}.length === 0")
     tab.page.get_by_role("radio", name="The sweep").click()
     tab.page.wait_for_function(f"{counts}.filter((count) => count > {beyond}).length === 3")
+    tab.wait_until_charted()

@@ -8,6 +8,7 @@ from typing import Protocol
 import param
 
 from baryflow.errors import InputError, MissingExtraError
+from baryflow_app.runtime.storage import TabStorage
 
 logger = logging.getLogger(__name__)
 
@@ -44,6 +45,7 @@ class Session(param.Parameterized):
     def __init__(self, wake: Callable[[], object]) -> None:
         super().__init__()
         self.closed = False
+        self.storage = TabStorage()
         self.tasks: set[Cancellable] = set()
         self._wake = wake
         self._calls: deque[Callable[[], object]] = deque()

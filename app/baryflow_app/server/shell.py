@@ -2,16 +2,30 @@
 
 from collections.abc import Mapping
 from typing import Any
+from urllib.parse import parse_qsl
 
 import param
 
 from baryflow_app.pages import PAGES, import_page
 from baryflow_app.runtime.session import Session, explain
+from baryflow_app.runtime.storage import TabStorage
 from baryflow_app.runtime.url import UrlState
 from baryflow_app.toolkit.controls import button
 from baryflow_app.toolkit.element import Element, follow
 from baryflow_app.toolkit.layout import column
 from baryflow_app.toolkit.text import Text
+
+
+def _storage_element(storage: TabStorage) -> Element:
+    def receive(message: dict[str, Any]) -> None:
+        if "ready" in message:
+            storage.connect(lambda request: element.send(**request))
+        else:
+            storage.receive(message)
+
+    element = Element("storage", (), receive, hidden=True)
+    follow(lambda: element.update(at_risk=bool(storage.at_risk)), storage.param.at_risk)
+    return element
 
 
 class Shell(param.Parameterized):
@@ -30,8 +44,8 @@ class Shell(param.Parameterized):
         self._content.update(look="column page")
         self.element = Element(
             "shell",
-            [self._content, *self._switches()],
-            lambda message: setattr(self, "page", message["page"]),
+            [self._content, *self._switches(), _storage_element(session.storage)],
+            self._navigate,
             pages=[vars(page) for page in PAGES],
         )
         follow(self._open_page, self.param.page)
@@ -57,9 +71,15 @@ class Shell(param.Parameterized):
         follow(lambda: dark.update(pressed=session.theme == "dark"), session.param.theme)
         return [presenter, dark]
 
+    def _navigate(self, message: dict[str, Any]) -> None:
+        """Follow a link of the navigation, with the settings that the tab last had on that page."""
+        if message["page"] not in self._pages:
+            self._url.unread = dict(parse_qsl(message.get("settings", ""), keep_blank_values=True))
+        self.page = message["page"]
+
     def _open_page(self) -> None:
         if self.page not in self._pages:
-            # Only the page that the visitor arrived on gets the link's keys.
+            # The keys of the link are for the first page alone.
             url = UrlState(self._url.unread, self._session.notify)
             self._url.unread = {}
             try:
@@ -79,6 +99,7 @@ class Shell(param.Parameterized):
         self.element.update(
             page=self.page,
             query="&".join(filter(None, [self._url.query, own])),
+            settings=own,
             theme=session.theme,
             presenter=session.presenter,
             notices=session.notices,

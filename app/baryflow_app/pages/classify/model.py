@@ -1,5 +1,6 @@
 """A drawn or held-out digit, and what a trained classifier makes of it."""
 
+import json
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,9 +10,11 @@ import param
 from numpy.typing import NDArray
 
 import baryflow as bf
+from baryflow.checks import check_points
 from baryflow.classify import BarycenterClassifier
 from baryflow.errors import InputError
 from baryflow_app.pages.classify.handwriting import handwriting_image
+from baryflow_app.runtime.backup import Backup
 from baryflow_app.runtime.cache import CACHE
 from baryflow_app.runtime.job import Job, Task
 from baryflow_app.runtime.session import Session
@@ -99,6 +102,14 @@ def _read(classifier: BarycenterClassifier, image: NDArray[np.uint8]) -> Reading
     return Reading(image, cloud, tuple(matches))
 
 
+def _encode_strokes(strokes: list[Points]) -> bytes:
+    return json.dumps([path.tolist() for path in strokes]).encode() if strokes else b""
+
+
+def _decode_strokes(content: bytes) -> list[Points]:
+    return [check_points(path, "a stroke") for path in json.loads(content)]
+
+
 class Recognizer(param.Parameterized):
     """Reads `strokes`, or `example` while there are none. Call `train` to begin."""
 
@@ -119,6 +130,8 @@ class Recognizer(param.Parameterized):
         self.param.watch(self._make_image, ["example", "strokes"])
         self.param.watch(self._read_image, ["image", "trained"])
         self._make_image()
+        self._backup = Backup(session, "strokes", "Your strokes", _decode_strokes, self._recover)
+        self.param.watch(lambda e: self._backup.save(partial(_encode_strokes, e.new)), "strokes")
 
     def train(self) -> None:
         """Fit the classifier of `method`, or take it from the cache."""
@@ -143,6 +156,11 @@ class Recognizer(param.Parameterized):
     def show_example(self, example: int) -> None:
         """Replace the drawing by a held-out image, or by nothing for -1."""
         self.param.update(strokes=[], example=example)
+
+    def _recover(self, strokes: list[Points]) -> None:
+        # A link that asks for an example shows that example.
+        if self.example < 0:
+            self.strokes = [*strokes, *self.strokes][:_MAX_STROKES]
 
     def _make_image(self, *_: object) -> None:
         if self.strokes and np.ptp(np.vstack(self.strokes), axis=0).max() >= _LEAST_EXTENT:

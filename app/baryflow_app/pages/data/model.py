@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from baryflow_app.pages.data.collection import Collection, DataFile
 from baryflow_app.pages.data.viewpoint import Viewpoint
 from baryflow_app.pages.data.workspace import SUFFIX, Workspace, read_workspace, write_workspace
 from baryflow_app.runtime import url
+from baryflow_app.runtime.backup import Backup
 from baryflow_app.runtime.job import Job, Task
 from baryflow_app.runtime.limits import APP_LIMITS, KEPT_BYTES, LONGEST_NAME
 from baryflow_app.runtime.session import Session
@@ -48,6 +50,9 @@ class DataModel(param.Parameterized):
         self._past: deque[Collection] = deque(maxlen=_UNDO_DEPTH)
         self.viewpoint.param.watch(lambda *_: self._reframe(), ["view", "x", "y"])
         self.flow.param.watch(self._release_start, "frame")
+        decode = partial(read_workspace, "the tab's copy")
+        self.backup = Backup(session, "inputs", "Your inputs", decode, self._recover)
+        self.param.watch(self._back_up, "collection")
 
     @property
     def can_undo(self) -> bool:
@@ -144,6 +149,12 @@ class DataModel(param.Parameterized):
         self._waiting.clear()
         self.job.start(lambda _: read_workspace(name, content), self._restore, on_error=self.refuse)
 
+    def forget(self) -> None:
+        """Remove the inputs, and all that the tab has kept. Only undo still holds them."""
+        self.job.cancel()
+        self.change(Collection(), afresh=True)
+        self.flow.session.storage.clear()
+
     def refuse(self, message: str) -> None:
         self.error = message
 
@@ -217,6 +228,14 @@ class DataModel(param.Parameterized):
         particles = workspace.particles
         if particles is not None and len(particles) == self.flow.support_size:
             self.flow.start_points = particles
+
+    def _back_up(self, _: object) -> None:
+        # The settings are in the URL, and the particles follow from them.
+        kept = Workspace(self.collection, {})
+        self.backup.save(lambda: write_workspace(kept) if kept.collection.entries else b"")
+
+    def _recover(self, workspace: Workspace) -> None:
+        self.change(workspace.collection, undoable=bool(self.collection.entries), afresh=True)
 
     def _release_start(self, event: param.parameterized.Event) -> None:
         """Saved particles serve once; after that, starting again uses the chosen start."""

@@ -28,6 +28,7 @@ _FORMATS = (
     f"{APP_LIMITS.file_bytes // 10**6} MB. A table has one point a row; a column named mass "
     "weighs them, and one named group splits them into inputs."
 )
+_NOT_KEPT = "This tab cannot keep these inputs through a reload. Save a workspace."
 _INSTRUCTIONS = Markup(
     "<p><b>Draw</b> makes each stroke an input. <b>Add to</b> extends the nearest one, and "
     "<b>Erase</b> rubs points out.</p>"
@@ -36,7 +37,7 @@ _INSTRUCTIONS = Markup(
     "<p>Tables may have any number of columns. One is drawn as densities; with more than two, "
     "you choose the view.</p>"
     "<p><b>Export</b> saves the particles, a picture, an animation or a Python script.</p>"
-    "<p><small>A reload forgets your data. To keep it, save a workspace.</small></p>"
+    "<p><small>Your data lasts as long as this tab. For longer, save a workspace.</small></p>"
 )
 
 
@@ -66,10 +67,10 @@ def _files_card(data: DataModel) -> Element:
     )
 
     def refresh() -> None:
-        refusal.show(data.error)
+        refusal.show(data.error or (_NOT_KEPT if data.backup.refused else ""))
         formats.visible = example.visible = not (data.collection.files or data.collection.entries)
 
-    follow(refresh, data.param.error, data.param.collection)
+    follow(refresh, data.param.error, data.param.collection, data.backup.param.refused)
     parts = [upload, progress(data.job), refusal, formats, example, file_list(data)]
     return card("Files", *parts, aside=[_workspace_menu(data)])
 
@@ -91,7 +92,14 @@ def _workspace_menu(data: DataModel) -> Element:
         max_bytes=APP_LIMITS.file_bytes,
         accept=SUFFIX,
     )
-    element = menu("Workspace", "Save your work to a file, or open one.", save, upload)
+    forget = button(
+        "Clear this tab",
+        "Remove the inputs, and all that this browser tab has kept of your visit.",
+        data.forget,
+        icon="close",
+        look="quiet",
+    )
+    element = menu("Workspace", "Save your work to a file, or open one.", save, forget, upload)
     return element
 
 

@@ -6,7 +6,7 @@ kinds.shell = (context, { pages }) => {
     link.onclick = (event) => {
       if (event.ctrlKey || event.metaKey || event.shiftKey) return;
       event.preventDefault();
-      context.send({ page: name });
+      context.send({ page: name, settings: tabStorage.get(`settings of ${name}`) });
     };
     describe(link, help);
     return link;
@@ -21,13 +21,12 @@ kinds.shell = (context, { pages }) => {
   };
   document.querySelector(".splash").hidden = true;
   addEventListener("popstate", () => location.reload());
-  Bokeh.documents[0].on_event("connection_lost", reloadWhenServerReturns);
 
   let shownPage = null;
   let lastNotice = -1;
   // Browsers refuse more than a few history changes a second.
   const replaceUrl = throttle((url) => history.replaceState(null, "", url), 300);
-  return ({ page, query, theme, presenter, notices }) => {
+  return ({ page, query, settings, theme, presenter, notices }) => {
     const url = location.pathname + (query && `?${query}`);
     if (shownPage === null || shownPage === page) replaceUrl(url);
     else {
@@ -35,6 +34,7 @@ kinds.shell = (context, { pages }) => {
       history.pushState(null, "", url);
     }
     shownPage = page;
+    tabStorage.set(`settings of ${page}`, settings);
     pages.forEach(({ name, title }, position) => {
       links[position].ariaCurrent = name === page ? "page" : null;
       if (name === page) document.title = `${title} · Baryflow`;
@@ -48,19 +48,3 @@ kinds.shell = (context, { pages }) => {
     lastNotice = notices.at(-1)?.[0] ?? lastNotice;
   };
 };
-
-// The URL holds the view, so a reload brings it back.
-let reconnecting = false;
-function reloadWhenServerReturns() {
-  if (reconnecting) return;
-  reconnecting = true;
-  const retry = () => setTimeout(knock, 1000 + 2000 * Math.random());
-  const knock = () => {
-    toast("The server is not answering. This view will come back when it does.", 0);
-    fetch("static/js/bokeh.min.js", { method: "HEAD", cache: "no-store" }).then(
-      (response) => (response.ok ? location.reload() : retry()),
-      retry,
-    );
-  };
-  retry();
-}

@@ -18,6 +18,7 @@ def page_template() -> Template:
     """The page, with everything of ours inline: it needs no route and no network."""
     parts = {
         "logo": _read("logo.svg").strip(),
+        "script": _read("connection.js"),
         "style": "\n".join([font_faces(), theme_style("html"), style("server"), _read("page.css")]),
     }
     return Environment().from_string(_read("page.html"), globals=parts)
