@@ -1,12 +1,13 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
 
-.PHONY: run test bench assets
+.PHONY: run test test-lowest bench assets
 
-run: .venv/installed
+run: $(VENV)/installed
 	$(BIN)/baryflow serve
 
-test: .venv/installed-dev chromium
+test: $(VENV)/installed-dev chromium
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -14,28 +15,33 @@ test: .venv/installed-dev chromium
 	$(BIN)/python -c "from baryflow.transport import warm_up; warm_up()"
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
-bench: .venv/installed-dev chromium
+# Every dependency at the lowest version that pyproject.toml admits. Run it after changing a bound.
+test-lowest:
+	$(MAKE) VENV=.venv-lowest PINS="$$($(PYTHON) .ci/lowest.py)" chromium
+	.venv-lowest/bin/pytest --numprocesses 2 --dist loadgroup -m "not install"
+
+bench: $(VENV)/installed-dev chromium
 	for name in solver refine scale classifier clustering app mix load; do \
 		printf '\n## %s\n\n' $$name; $(BIN)/python -m benchmarks.$$name || exit; \
 	done
 
-assets: .venv/installed-dev chromium
+assets: $(VENV)/installed-dev chromium
 	$(BIN)/python -m assets.record
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Baryflow needs Python 3.11 or newer: try make PYTHON=python3.11")'
-	$(PYTHON) -m venv --upgrade-deps .venv
+	$(PYTHON) -m venv --upgrade-deps $(VENV)
 
-.venv/installed: pyproject.toml | $(BIN)/python
+$(VENV)/installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --editable .
 	touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --editable ".[dev]"
-	touch $@ .venv/installed
+$(VENV)/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --editable ".[dev]" $(PINS)
+	touch $@ $(VENV)/installed
 
 .PHONY: chromium
-chromium: .venv/installed-dev
+chromium: $(VENV)/installed-dev
 	@test -n "$$BARYFLOW_CHROMIUM" || command -v chromium || command -v chromium-browser \
 		|| command -v google-chrome || $(BIN)/playwright install chromium \
 		|| { echo "The browser tests need Chromium. Install it (Debian: sudo apt-get install chromium;" \
