@@ -1,6 +1,6 @@
 """A canvas of named layers that the browser moves smoothly, and that reports the pointer."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,8 +55,8 @@ class Stage(Element):
     ) -> None:
         props = {"label": label, "help": help, "height": height, "look": look, "pointer": None}
         super().__init__("stage", (), self._hear, equal=equal, axes=axes and vars(axes), **props)
-        self._bounds = bounds
-        self._layers: dict[str, list[dict[str, Any]]] = {}
+        self.bounds = bounds
+        self._layers: dict[str, list[Layer]] = {}
         self._on_pointer: Callable[[Pointer], object] | None = None
         self._then: Callable[[], object] | None = None
         self._serial = 0
@@ -77,15 +77,21 @@ class Stage(Element):
         `then` is called when the browser has shown that and waited `hold` seconds more, unless a
         later `then` has replaced it. A tab that is hidden does not answer until it is shown.
         """
-        self._bounds = bounds or self._bounds
+        self.bounds = bounds or self.bounds
         changed = {
-            name: encode(layer) for name, layer in layers.items() if layer or self._layers.get(name)
+            name: [layer] if isinstance(layer, Layer) else list(layer or ())
+            for name, layer in layers.items()
+            if layer or self._layers.get(name)
         }
         self._layers |= changed
         if then is not None:
             self._then, self._hold = then, hold
             self._serial += 1
         self._send_layers(changed, seconds, receipt=then is not None)
+
+    def layers_except(self, names: Collection[str] = ()) -> list[Layer]:
+        """The layers on show, for a picture of them."""
+        return [one for name, group in self._layers.items() if name not in names for one in group]
 
     def set_axes(self, axes: Axes | None, *, equal: bool = True) -> None:
         self.update(axes=axes and vars(axes), equal=equal)
@@ -97,10 +103,17 @@ class Stage(Element):
         self._on_pointer = on_pointer
         self.update(pointer=mode)
 
-    def _send_layers(self, layers: dict[str, Any], seconds: float, *, receipt: bool) -> None:
-        serial = self._serial if receipt else None
+    def _send_layers(
+        self, layers: dict[str, list[Layer]], seconds: float, *, receipt: bool
+    ) -> None:
+        if self.surface is None:
+            return
         self.send(
-            layers=layers, bounds=self._bounds, seconds=seconds, hold=self._hold, serial=serial
+            layers={name: encode(group) for name, group in layers.items()},
+            bounds=self.bounds,
+            seconds=seconds,
+            hold=self._hold,
+            serial=self._serial if receipt else None,
         )
 
     def _hear(self, message: dict[str, Any]) -> None:

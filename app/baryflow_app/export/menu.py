@@ -1,14 +1,15 @@
 """The Export menu of a flow: particles, history, pictures and a script."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 from baryflow.io import measure_csv, measure_npz
 from baryflow.io.write import history_csv, history_row
-from baryflow_app.canvas.stage import Axes
+from baryflow_app.canvas.stage import Axes, Stage
+from baryflow_app.export.animation import record
 from baryflow_app.export.film import Film
-from baryflow_app.export.picture import gif, png
+from baryflow_app.export.picture import Printer
 from baryflow_app.export.player import player_html
 from baryflow_app.export.script import python_script
 from baryflow_app.flow.display import Display
@@ -22,21 +23,24 @@ from baryflow_app.toolkit.layout import menu
 class ExportMenu:
     """Holds the menu in `element`. Files are made in the background, from the run as it is shown.
 
-    A page that knows more than the flow does may set `columns`, the coordinates' names; `axes`,
-    for the pictures; and `loading`, which returns Python code that defines `measures`, or None.
+    A page that knows more than the flow does may set `columns`, the coordinates' names; `axes`
+    and `stage`, for the pictures; and `loading`, which returns Python code that defines
+    `measures`, or None.
     """
 
     def __init__(self, flow: FlowModel, display: Display) -> None:
         self.columns: Sequence[str] | None = None
         self.axes: Axes | None = None
+        self.stage: Stage | None = None
+        self._printer = Printer()
         self.loading: Callable[[], str | None] = lambda: None
         self._flow, self._display = flow, display
         files: list[tuple[str, str, str, Callable[[Task, Film], Any]]] = [
             ("Particles (CSV)", "Coordinates and mass of each particle.", ".csv", self._csv),
             ("Particles (npz)", "Points and masses as NumPy arrays.", ".npz", self._npz),
             ("Objective history (CSV)", "One row for each iteration.", "-history.csv", _history),
-            ("Picture (PNG)", "The frame on show.", ".png", lambda _, film: png(film)),
-            ("Animation (GIF)", "The run so far, as a loop.", ".gif", _animation),
+            ("Picture (PNG)", "The frame on show.", ".png", lambda _, film: film.still()),
+            ("Animation (GIF)", "The run so far, as a loop.", ".gif", lambda _, f: f.moving()),
             ("Player (HTML)", "The run so far, in a file that plays offline.", ".html", _player),
         ]
         offers = [
@@ -54,7 +58,7 @@ class ExportMenu:
             items.append(button(label, help, self.actions[label], icon=icon, look="quiet"))
             bars.append(progress(job))
         self.element: Element = menu(
-            "Export", "Take the result away.", *items, *bars, icon="download"
+            "Export", "Take the result away.", *items, *bars, self._printer, icon="download"
         )
 
         def enable() -> None:
@@ -65,13 +69,18 @@ class ExportMenu:
 
     def _save(self, ending: str, make: Callable[[Task, Film], Any], job: Job) -> None:
         if self._is_ready():
-            film = Film(self._flow, self._display, self.axes)
+            film = Film(self._flow, self._display, self.axes, self.stage)
             name = ("median" if film.shown.leg.median else "barycenter") + ending
-            job.start(lambda task: make(task, film), partial(self._deliver, name))
+            job.start(lambda task: make(task, film), partial(self._deliver, name, job))
 
-    def _deliver(self, name: str, content: bytes | None) -> None:
-        if content is not None:
+    def _deliver(self, name: str, job: Job, content: bytes | dict[str, Any] | None) -> None:
+        """Save a finished file, or have the browser paint an encoded picture."""
+        if isinstance(content, bytes):
             self.element.save(name, content)
+        elif content and name.endswith(".gif"):
+            record(self._printer, job, content, partial(self._deliver, name, job))
+        elif content:
+            self._printer.save_png(name, content)
 
     def _copy(self, job: Job) -> None:
         if self._is_ready():
@@ -100,10 +109,3 @@ def _history(_: Task, film: Film) -> bytes:
 
 def _player(_: Task, film: Film) -> bytes:
     return player_html(film)
-
-
-def _animation(task: Task, film: Film) -> Iterator[bytes | None]:
-    for step in gif(film):
-        if isinstance(step, tuple):
-            task.progress(*step, "Drawing")
-        yield step if isinstance(step, bytes) else None

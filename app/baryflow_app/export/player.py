@@ -1,44 +1,23 @@
 """A film as one HTML file that plays with no network and no server."""
 
-import base64
 from importlib.resources import files
-from typing import Any
 
 from jinja2 import Environment
 
-from baryflow_app.canvas.layers import Layer, Lines, Points
-from baryflow_app.export.film import Film, Shot
-from baryflow_app.export.picture import HEIGHT, WIDTH, Canvas, png_bytes
+from baryflow_app.export.film import Film
+from baryflow_app.toolkit.assets import font_faces
+from baryflow_app.toolkit.theme import THEMES
+
+_SCRIPTS = ("toolkit/element.js", "canvas/paint.js", "canvas/sprites.js", "export/picture.js")
 
 
 def player_html(film: Film) -> bytes:
-    """The run's key frames over a picture of its inputs. The browser moves between them."""
-    canvas = Canvas(film, film.frames, scale=2)
-    shots = [Shot(frame.points, frame) for frame in film.key_frames()]
-    frames = [
-        {
-            "caption": shot.caption,
-            "travel": shot.frame.travel,
-            "layers": [_placed(canvas, layer) for layer in film.layers(shot)],
-        }
-        for shot in shots
-    ]
-    template = (files(__package__) / "static" / "player.html").read_text(encoding="utf-8")
-    page = Environment(autoescape=True).from_string(template)
-    return page.render(
-        frames=frames,
-        backdrop=base64.b64encode(png_bytes(canvas.picture())).decode(),
-        description=", ".join(name for name, _ in film.legend),
-        colors=film.colors,
-        window=canvas.window,
-        width=WIDTH,
-        height=HEIGHT,
-    ).encode(errors="replace")
+    """The run's key frames, with the scripts that paint the stage."""
+    page = Environment(autoescape=True).from_string(_read("export/player.html"))
+    scripts, colors = "\n".join(map(_read, _SCRIPTS)), THEMES[film.theme]
+    text = page.render(picture=film.moving(), scripts=scripts, fonts=font_faces(), colors=colors)
+    return text.encode(errors="replace")
 
 
-def _placed(canvas: Canvas, layer: Layer) -> dict[str, Any]:
-    if isinstance(layer, Points):
-        return {"dots": canvas.place(layer.xy).round(1).tolist(), "radius": layer.radius}
-    assert isinstance(layer, Lines)
-    paths = [canvas.place(path).round(1).tolist() for path in layer.paths]
-    return {"paths": paths, "width": layer.width, "fill": layer.fill, "opacity": layer.opacity}
+def _read(name: str) -> str:
+    return (files("baryflow_app") / name.replace("/", "/static/")).read_text(encoding="utf-8")

@@ -1,5 +1,7 @@
 """Draws a `FlowModel` on a stage, and lets the browser's drawing pace its playback."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,18 +12,59 @@ from baryflow_app.canvas.layers import Bounds, Layer, Lines, Points, Segments, b
 from baryflow_app.canvas.stage import Axes, Pointer, Stage
 from baryflow_app.flow.clouds import input_layers, particle_radius
 from baryflow_app.flow.display import Display
+from baryflow_app.flow.inputs import Input
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.flow.slow_motion import phase_layers
 from baryflow_app.flow.solver import Frame
 
+OWN_LAYERS = ("inputs", "density", "arrows", "particles", "phase")
 _START_SECONDS = 0.35
 _PHASE_SECONDS = 3.0
 _SEEK_SECONDS = 0.12
 _PICK_PIXELS = 14
 
 
+def input_view(
+    inputs: Sequence[Input], display: Display, frame: Frame | None = None
+) -> tuple[list[Layer], Bounds]:
+    """The layers of one or more inputs, and a window that holds them and `frame`."""
+    measures = [measure for one in inputs for measure in one.measures]
+    measures += [Measure(frame.points, frame.masses)] if frame else []
+    if measures[0].dimension > 1:
+        clouds = (display.project(measure.points) for measure in measures)
+        return input_layers(inputs, display.project), bounds_of(*clouds)
+    paths = [profile(measure, smoothing=display.bandwidth) for measure in measures]
+    colors = [one.color for one in inputs for _ in one.measures]
+    layers: list[Layer] = [
+        Lines([path], color, fill=0.14, depth=0) for path, color in zip(paths, colors, strict=False)
+    ]
+    return layers, bounds_of(*paths, equal=False)
+
+
+def frame_layers(frame: Frame, display: Display, bounds: Bounds, *, reached: int) -> dict[str, Any]:
+    """The density, arrows and particles of a frame. Trails past iteration `reached` are dropped."""
+    xy, density, arrows = display.project(frame.points), None, None
+    smoothing, least = display.bandwidth, 0.004 * (bounds[1] - bounds[0])
+    if frame.points.shape[1] == 1:
+        path = profile(Measure(frame.points, frame.masses), smoothing=smoothing, least=least)
+        density = [Lines([path], "accent", 2.5, fill=0.22)]
+    elif display.density:
+        density = contours(Measure(xy, frame.masses), smoothing=smoothing, least=least)
+    if display.arrows:
+        tips = display.project(frame.points + frame.velocity)
+        arrows = Segments(xy, tips, "ink", arrows=True, opacity=0.6, depth=8)
+    trail = {"index": frame.iteration, "reached": reached, "visible": display.trails}
+    particles = Points(xy, "accent", particle_radius(len(xy)), len(xy) <= 500, trail, depth=10)
+    return {"density": density, "arrows": arrows, "particles": particles}
+
+
+def move_seconds(previous: Frame, frame: Frame) -> float:
+    """Long moves take longer, but not in proportion, or the last steps would be a blur."""
+    return float(np.clip(3 * abs(frame.travel - previous.travel) ** 0.5, 0.16, 1))
+
+
 class FlowStage:
-    """Owns the layers inputs, density, arrows, particles and phase of `stage`; add any others.
+    """Draws the `OWN_LAYERS` of `stage`; add any others.
 
     A click follows a particle, until the page calls `stage.listen` for a use of its own.
     One-dimensional inputs are drawn as densities.
@@ -62,22 +105,11 @@ class FlowStage:
 
     def _draw_inputs(self, *_: object) -> None:
         inputs, display = self.flow.inputs, self.display
-        layers: list[Layer] = []
+        layers, self.bounds = input_view(inputs, display) if inputs else ([], self.bounds)
         if self._dimension == 1:
-            curves = [
-                (one, profile(m, smoothing=display.bandwidth))
-                for one in inputs
-                for m in one.measures
-            ]
-            layers += [Lines([path], one.color, fill=0.14, depth=0) for one, path in curves]
-            self.bounds = bounds_of(*(path for _, path in curves), equal=False)
             self.stage.set_axes(Axes(self._axes.x if self._axes else "", "Density"), equal=False)
         else:
             self.stage.set_axes(self._axes)
-            if inputs:
-                layers = input_layers(inputs, display.project)
-                clouds = (display.project(m.points) for one in inputs for m in one.measures)
-                self.bounds = bounds_of(*clouds)
         self.bounds = display.bounds or self.bounds
         self.stage.draw(bounds=self.bounds, inputs=layers if display.inputs else None)
 
@@ -98,8 +130,7 @@ class FlowStage:
         elif playback.index < playback.reached and not playback.playing:
             seconds = _SEEK_SECONDS
         else:
-            # Long moves take longer, but not in proportion, or the last steps would be a blur.
-            seconds = float(np.clip(3 * abs(frame.travel - previous.travel) ** 0.5, 0.16, 1))
+            seconds = move_seconds(previous, frame)
         if previous is None or (
             not frame.iteration and frame.leg.measures != previous.leg.measures
         ):
@@ -118,40 +149,16 @@ class FlowStage:
         if frame is None:
             return dict.fromkeys(("density", "arrows", "particles", "phase"))
         display, playback = self.display, self.flow.playback
-        xy = display.project(frame.points)
-        arrows = None
-        if display.arrows and not playback.slow:
-            tips = display.project(frame.points + frame.velocity)
-            arrows = Segments(xy, tips, "ink", arrows=True, opacity=0.6, depth=8)
-        alone = 0 <= display.followed < len(xy)
-        reached = self.flow.frames[playback.reached].iteration
+        alone = 0 <= display.followed < len(frame.points)
         self.flow.want_plans(alone or playback.slow)
-        particles = Points(
-            xy,
-            "accent",
-            particle_radius(len(xy)),
-            outline=len(xy) <= 500,
-            trail={"index": frame.iteration, "reached": reached, "visible": display.trails},
-            opacity=0.3 if alone else 1,
-            depth=10,
-        )
+        reached = self.flow.frames[playback.reached].iteration
+        layers = frame_layers(frame, display, self.bounds, reached=reached)
+        if alone:
+            layers["particles"] = replace(layers["particles"], opacity=0.3)
+        if playback.slow:
+            layers["arrows"] = None
         phase = phase_layers(self.flow, display) if alone or playback.slow else None
-        return {
-            "density": self._density(frame),
-            "arrows": arrows,
-            "particles": particles,
-            "phase": phase,
-        }
-
-    def _density(self, frame: Frame) -> list[Lines] | None:
-        smoothing, least = self.display.bandwidth, 0.004 * (self.bounds[1] - self.bounds[0])
-        if self._dimension == 1:
-            path = profile(Measure(frame.points, frame.masses), smoothing=smoothing, least=least)
-            return [Lines([path], "accent", 2.5, fill=0.22)]
-        if not self.display.density:
-            return None
-        projected = Measure(self.display.project(frame.points), frame.masses)
-        return contours(projected, smoothing=smoothing, least=least)
+        return layers | {"phase": phase}
 
     def pick(self, pointer: Pointer) -> None:
         """Follow the particle under the pointer, or none."""

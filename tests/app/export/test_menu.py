@@ -4,13 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from PIL import Image, ImageColor
 
 import baryflow as bf
 import baryflow_datasets
-from baryflow_app.canvas.stage import Axes
-from baryflow_app.export import picture
-from baryflow_app.export.film import Film
 from baryflow_app.export.menu import ExportMenu
 from baryflow_app.flow.display import Display
 from baryflow_app.flow.inputs import named_inputs
@@ -124,35 +120,6 @@ def test_the_history_has_a_row_for_each_iteration(flow):
     history = pd.read_csv(io.BytesIO(export(flow, "Objective history")))
     assert list(history["iteration"]) == list(range(flow.frame.iteration + 1))
     assert_allclose(history["objective"], [frame.objective for frame in flow.history])
-
-
-def assert_particles_are_drawn(image, flow, frame, axes=None):
-    film = Film(flow, Display(), axes)
-    places = picture.Canvas(film, film.frames, scale=1).place(Display().project(frame.points))
-    pixels = np.array(image.convert("RGB"), dtype=int)
-    columns, rows = (places * image.width / picture.WIDTH).astype(int).T
-    assert np.abs(pixels[rows, columns] - ImageColor.getrgb(film.colors["accent"])).max() < 20
-
-
-@pytest.mark.parametrize("dimension", [1, 2])
-def test_the_picture_shows_the_particles(session, dimension):
-    flow = FlowModel(session, inputs=clouds(dimension), support_size=12)
-    session.settle(flow)
-    everything, axes = Display(density=True, trails=True, arrows=True), Axes("east", HOSTILE)
-    image = Image.open(io.BytesIO(export(flow, "PNG", everything, axes=axes)))
-    assert (image.format, image.size) == ("PNG", (1600, 1200))
-    assert_particles_are_drawn(image, flow, flow.frame, axes)
-
-
-def test_the_animation_ends_on_the_result(flow, monkeypatch):
-    monkeypatch.setattr(picture, "_GIF_SHOTS", 6)
-    animation = Image.open(io.BytesIO(export(flow, "GIF")))
-    first = np.array(animation.convert("RGB"))
-    assert animation.n_frames >= 6
-    animation.seek(animation.n_frames - 1)
-    assert (np.array(animation.convert("RGB")) != first).any()
-    assert_particles_are_drawn(animation, flow, flow.frame)
-    assert first[0, 0].tolist() == [255, 255, 255]
 
 
 def test_the_player_keeps_names_as_text(flow):

@@ -9,8 +9,8 @@ kinds.gallery = (context, { label, help, clickable }) => {
     const [width, height] = [canvas.clientWidth, canvas.clientHeight];
     if (!width) return;
     const surface = prepareCanvas(canvas, width, height);
-    const view = viewport(appearanceOf(el), tile.bounds, width, height);
-    view.zoom = Math.min(Math.max(view.type / 14, 1), 1.6);
+    const view = viewport(appearanceOf(el), tile.bounds, [0, 0, width, height]);
+    view.marks = Math.min(Math.max(view.type / 14, 1), 1.6);
     for (const layer of tile.layers) paintLayer(surface, view, layer);
   };
   const addCell = (position) => {

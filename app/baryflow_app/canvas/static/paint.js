@@ -22,33 +22,43 @@ function unpack(layer) {
   return layer;
 }
 
-// Maps data to CSS pixels. With `equal`, the bounds grow along one axis to fill the area.
-function viewport(appearance, bounds, width, height, { equal = true, margins = [0, 0, 0, 0] } = {}) {
-  const [top, right, bottom, left] = margins;
-  const [innerWidth, innerHeight] = [width - left - right, height - top - bottom];
+// Maps data to an area of CSS pixels. With `equal`, the bounds grow along one axis to fill it.
+function viewport(appearance, bounds, area, equal = true) {
+  const [left, top, width, height] = area;
   const [x0, x1, y0, y1] = bounds;
-  let [scaleX, scaleY] = [innerWidth / (x1 - x0), innerHeight / (y1 - y0)];
+  let [scaleX, scaleY] = [width / (x1 - x0), height / (y1 - y0)];
   if (equal) scaleX = scaleY = Math.min(scaleX, scaleY);
-  const [centreX, centreY] = [left + innerWidth / 2, top + innerHeight / 2];
+  const [centreX, centreY] = [left + width / 2, top + height / 2];
   return {
     x: (x) => centreX + (x - (x0 + x1) / 2) * scaleX,
     y: (y) => centreY - (y - (y0 + y1) / 2) * scaleY,
     dataX: (pixel) => (pixel - centreX) / scaleX + (x0 + x1) / 2,
     dataY: (pixel) => (centreY - pixel) / scaleY + (y0 + y1) / 2,
-    area: [left, top, innerWidth, innerHeight],
+    area,
     scaleX,
-    zoom: 1,
+    marks: 1,
     ...appearance,
   };
 }
 
-function prepareCanvas(canvas, width, height) {
-  const [pixelsX, pixelsY] = [width, height].map((size) => Math.round(size * devicePixelRatio));
+// The viewport of a stage that fills this box, with room for its axes.
+function stageView(appearance, bounds, [x, y, width, height], { axes, equal }) {
+  const { type } = appearance;
+  const margins = axes ? [0.5, 0.8, axes.x ? 2.4 : 1.4, axes.y ? 4.2 : 3.1] : [0, 0, 0, 0];
+  const [top, right, bottom, left] = margins.map((size) => size * type);
+  const view = viewport(appearance, bounds, [x + left, y + top, width - left - right, height - top - bottom], equal);
+  // Marks grow with the stage, but not less than the type does, as on a projector.
+  view.marks = equal ? Math.max(Math.min(width / 520, height / 520, 1.7), type / 14 - 0.35) : type / 14;
+  return view;
+}
+
+function prepareCanvas(canvas, width, height, scale = devicePixelRatio) {
+  const [pixelsX, pixelsY] = [width, height].map((size) => Math.round(size * scale));
   if (canvas.width !== pixelsX || canvas.height !== pixelsY) {
     Object.assign(canvas, { width: pixelsX, height: pixelsY });
   }
   const context = canvas.getContext("2d");
-  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  context.setTransform(scale, 0, 0, scale, 0, 0);
   context.clearRect(0, 0, width, height);
   context.lineJoin = context.lineCap = "round";
   return context;
@@ -59,7 +69,7 @@ const font = (view, scale, weight) => `${weight} ${scale * view.type}px Inter, s
 const painters = {
   points(context, view, { xy, radius, color, palette, shades, outline }) {
     const disc = (at, extra) => {
-      const size = (radius[at] ?? radius) * view.zoom + extra;
+      const size = (radius[at] ?? radius) * view.marks + extra;
       context.beginPath();
       context.arc(view.x(xy[2 * at]), view.y(xy[2 * at + 1]), size, 0, 2 * Math.PI);
       context.fill();
@@ -83,7 +93,7 @@ const painters = {
       }
     }
     context.strokeStyle = context.fillStyle = view.color(color);
-    context.lineWidth = width * view.zoom;
+    context.lineWidth = width * view.marks;
     context.setLineDash(dashed ? [4, 5] : []);
     if (width) context.stroke();
     context.globalAlpha *= fill;
@@ -92,7 +102,7 @@ const painters = {
 
   segments(context, view, { xy, color, width, arrows }) {
     context.strokeStyle = view.color(color);
-    context.lineWidth = width * view.zoom;
+    context.lineWidth = width * view.marks;
     context.lineCap = "butt";
     for (let at = 0; at < xy.length; at += 4) {
       const [x0, y0, x1, y1] = [view.x(xy[at]), view.y(xy[at + 1]), view.x(xy[at + 2]), view.y(xy[at + 3])];
@@ -102,12 +112,21 @@ const painters = {
       context.moveTo(x0, y0);
       context.lineTo(x1, y1);
       if (arrows) {
-        const head = Math.min((3 + 2 * width) * view.zoom, length / 2) / length;
+        const head = Math.min((3 + 2 * width) * view.marks, length / 2) / length;
         const [backX, backY] = [(x0 - x1) * head, (y0 - y1) * head];
         context.moveTo(x1 + backX - backY / 2, y1 + backY + backX / 2);
         context.lineTo(x1, y1);
         context.lineTo(x1 + backX + backY / 2, y1 + backY - backX / 2);
       }
+      context.stroke();
+    }
+  },
+
+  trails(context, view, { stops, color }) {
+    Object.assign(context, { strokeStyle: view.color(color), lineWidth: 1, lineCap: "butt" });
+    for (let at = 0; at < stops[0].length; at += 2) {
+      context.beginPath();
+      for (const stop of stops) context.lineTo(view.x(stop[at]), view.y(stop[at + 1]));
       context.stroke();
     }
   },
@@ -190,7 +209,7 @@ function paintAxes(context, view, { x: titleX, y: titleY, log_y: logY, whole_x: 
   context.stroke();
   context.rotate(-Math.PI / 2);
   context.textAlign = "center";
-  context.fillText(titleY, -top - height / 2, 0.5 * view.type, height);
+  context.fillText(titleY, -top - height / 2, left - 3.7 * view.type, height);
   context.restore();
 }
 

@@ -1,74 +1,7 @@
 // The stage: named layers on a canvas, moved smoothly from one iterate to the next.
 
-const TRAIL_LENGTH = 24;
 // Ask for the next iterate this long before the move ends, so that it arrives in time.
 const LEAD_MILLISECONDS = 30;
-
-function positionsAt({ layer, from, start, duration }, now) {
-  const share = (now - start) / duration;
-  if (!from || !(share < 1)) return layer.xy;
-  return layer.xy.map((end, at) => from[at] + (end - from[at]) * Math.max(share, 0));
-}
-
-// When the number of particles changes, each new one sets out from the nearest old one.
-function nearestOrigins(old, xy) {
-  const origins = new Float64Array(xy.length);
-  for (let at = 0; at < xy.length; at += 2) {
-    let least = Infinity;
-    for (let other = 0; other < old.length; other += 2) {
-      const distance = (old[other] - xy[at]) ** 2 + (old[other + 1] - xy[at + 1]) ** 2;
-      if (distance < least) [least, origins[at], origins[at + 1]] = [distance, old[other], old[other + 1]];
-    }
-  }
-  return origins;
-}
-
-function nextSprite(old, layer, now, duration) {
-  const sprite = { layer, start: now, duration, past: old?.past ?? new Map() };
-  const same = old?.layer.kind === layer.kind;
-  if (duration && same && ["points", "segments", "labels"].includes(layer.kind)) {
-    const shown = positionsAt(old, now);
-    if (shown.length === layer.xy.length) sprite.from = shown;
-    else if (layer.kind === "points" && shown.length && shown.length * layer.xy.length < 2e7) {
-      sprite.from = nearestOrigins(shown, layer.xy);
-    }
-  }
-  if (duration && !sprite.from) Object.assign(sprite, { fading: true, faded: old?.layer });
-  if (layer.trail) {
-    const { index, reached } = layer.trail;
-    for (const [key, xy] of sprite.past) {
-      if (key > reached || xy.length !== layer.xy.length) sprite.past.delete(key);
-    }
-    sprite.past.set(index, layer.xy);
-    // The early, long moves make the trail: past the limit, thin the middle.
-    const keys = [...sprite.past.keys()];
-    if (keys.length > TRAIL_LENGTH) sprite.past.delete(keys[TRAIL_LENGTH / 2]);
-  }
-  return sprite;
-}
-
-function paintTrails(context, view, { layer, past }, xy) {
-  const keys = [...past.keys()].filter((key) => key < layer.trail.index).sort((a, b) => a - b);
-  const stops = [...keys.map((key) => past.get(key)), xy];
-  context.save();
-  Object.assign(context, { strokeStyle: view.color(layer.color), lineWidth: 1, lineCap: "butt" });
-  context.globalAlpha = xy.length > 1200 ? 0.2 : 0.38;
-  for (let at = 0; at < xy.length; at += 2) {
-    context.beginPath();
-    for (const stop of stops) context.lineTo(view.x(stop[at]), view.y(stop[at + 1]));
-    context.stroke();
-  }
-  context.restore();
-}
-
-function paintSprite(context, view, sprite, now) {
-  const { layer, start, duration } = sprite;
-  const share = duration ? Math.min(Math.max((now - start) / duration, 0), 1) : 1;
-  const xy = layer.xy && positionsAt(sprite, now);
-  if (layer.trail?.visible) paintTrails(context, view, sprite, xy);
-  if (sprite.faded && share < 1) paintLayer(context, view, sprite.faded, 1 - share);
-  paintLayer(context, view, xy ? { ...layer, xy } : layer, sprite.fading ? share : 1);
-}
 
 kinds.stage = (context, first) => {
   const { el, send } = context;
@@ -77,6 +10,7 @@ kinds.stage = (context, first) => {
   const canvas = h("canvas", { role: "img", "aria-label": first.label });
   el.append(backdrop, canvas);
   const groups = new Map();
+  let sprites = [];
   let [props, bounds, view, still, receipt, request] = [first, [0, 1, 0, 1], null, null, null, 0];
 
   const moving = (sprite, now) => now < sprite.start + sprite.duration;
@@ -85,17 +19,7 @@ kinds.stage = (context, first) => {
     const now = performance.now();
     const [width, height] = [el.clientWidth, el.clientHeight];
     if (!width || !height) return;
-    if (!still) {
-      const appearance = appearanceOf(el);
-      const { type } = appearance;
-      const { axes, equal } = props;
-      const margins = axes && [0.5, 0.8, axes.x ? 2.4 : 1.4, axes.y ? 4.2 : 3.1].map((size) => size * type);
-      view = viewport(appearance, bounds, width, height, { equal, margins: margins ?? undefined });
-      // Marks grow with the stage, but not less than the type does, as on a projector.
-      const roomy = Math.min(Math.min(width, height) / 520, 1.7);
-      view.zoom = equal ? Math.max(roomy, type / 14 - 0.35) : type / 14;
-    }
-    const sprites = [...groups.values()].flat().sort((a, b) => a.layer.depth - b.layer.depth);
+    if (!still) view = stageView(appearanceOf(el), bounds, [0, 0, width, height], props);
     const firstMoving = sprites.findIndex((sprite) => sprite.duration);
     const resting = firstMoving < 0 ? sprites : sprites.slice(0, firstMoving);
     if (still?.length !== resting.length || resting.some((sprite, at) => sprite !== still[at])) {
@@ -128,10 +52,8 @@ kinds.stage = (context, first) => {
   context.receive = (message) => {
     const now = performance.now();
     const duration = 1000 * message.seconds;
-    for (const [name, layers] of Object.entries(message.layers)) {
-      const old = groups.get(name) ?? [];
-      groups.set(name, layers.map((layer, at) => nextSprite(old[at], unpack(layer), now, duration)));
-    }
+    Object.values(message.layers).flat().forEach(unpack);
+    sprites = advanceSprites(groups, message.layers, now, duration);
     if (message.serial != null) {
       receipt = { serial: message.serial, due: now + duration + 1000 * message.hold - LEAD_MILLISECONDS };
     }
@@ -228,7 +150,7 @@ function trackPointer(canvas, { help }, currentView, send, schedule) {
         for (const point of [points[0], ...points]) context.lineTo(...point);
         context.stroke();
       };
-      if (ink) stroke(ink, 12 * view.zoom);
+      if (ink) stroke(ink, 12 * view.marks);
       if (!cross) return;
       const [x, y] = cross;
       stroke([[x - 9, y], [x + 9, y]], 2);
