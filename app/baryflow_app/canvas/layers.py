@@ -6,15 +6,19 @@ are at 0 and its particles at 10.
 """
 
 import base64
+import io
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from PIL import Image
 
 # (left, right, bottom, top)
 Bounds = tuple[float, float, float, float]
+# A photo of up to so many pixels is likely to be enlarged, so it is sent without loss.
+_SMALL_PHOTO = 128 * 128
 
 
 def bounds_of(*clouds: ArrayLike, margin: float = 0.06, equal: bool = True) -> Bounds:
@@ -122,6 +126,37 @@ class Raster(Layer):
             "bounds": self.bounds or (-0.5, width - 0.5, -0.5, height - 0.5),
             "shape": image.shape,
             "values": _pack(np.round(255 * opacities), "u1"),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Photo(Layer):
+    """A (height, width, 3) RGB picture, top row first: integers to 255, or floats to 1.
+
+    It lies where a `Raster` would, and travels as a JPEG unless it is small.
+    """
+
+    image: ArrayLike
+    bounds: Bounds | None = None
+    smooth: bool = True
+
+    def __post_init__(self) -> None:
+        shape = np.shape(self.image)
+        if len(shape) != 3 or shape[2] != 3 or 0 in shape:
+            raise ValueError(f"A photo must have the shape (height, width, 3), not {shape}.")
+
+    def _packed(self, values: dict[str, Any]) -> dict[str, Any]:
+        image = np.asarray(values.pop("image"))
+        height, width, _ = image.shape
+        levels = image if image.dtype.kind in "iu" else np.round(255 * image)
+        picture, file = Image.fromarray(levels.clip(0, 255).astype(np.uint8)), io.BytesIO()
+        if height * width <= _SMALL_PHOTO:
+            picture.save(file, "PNG", compress_level=1)
+        else:
+            picture.save(file, "JPEG", quality=90, subsampling=0)
+        return values | {
+            "bounds": self.bounds or (-0.5, width - 0.5, -0.5, height - 0.5),
+            "file": base64.b64encode(file.getvalue()).decode(),
         }
 
 

@@ -7,7 +7,7 @@ kinds.gallery = (context, { label, help, clickable }) => {
   const cells = [];
   const paint = ({ canvas, tile }) => {
     const [width, height] = [canvas.clientWidth, canvas.clientHeight];
-    if (!width) return;
+    if (!width || !tile) return;
     const surface = prepareCanvas(canvas, width, height);
     const view = viewport(appearanceOf(el), tile.bounds, [0, 0, width, height]);
     view.marks = Math.min(Math.max(view.type / 14, 1), 1.6);
@@ -36,12 +36,11 @@ kinds.gallery = (context, { label, help, clickable }) => {
       if (clickable) cell.node.ariaPressed = selected === position || dimmed.includes(position);
       if (cell.source === source) return;
       const tile = JSON.parse(source);
-      tile.layers.forEach(unpack);
-      Object.assign(cell, { source, tile });
+      cell.source = source;
       cell.node.ariaLabel = cell.title.textContent = tile.label;
       cell.caption.textContent = tile.caption;
-      changed.push(cell);
+      changed.push(unpackAll(tile.layers).then(() => (cell.source === source ? Object.assign(cell, { tile }) : cell)));
     });
-    requestAnimationFrame(() => changed.forEach(paint));
+    Promise.all(changed).then((ready) => requestAnimationFrame(() => ready.forEach(paint)));
   };
 };

@@ -11,7 +11,7 @@ function appearanceOf(node) {
 }
 
 // Coordinates arrive as float32 offsets from a float64 origin, so far-off data keeps its detail.
-function unpack(layer) {
+async function unpack(layer) {
   if ("xy" in layer) {
     const offsets = new Float32Array(decode(layer.xy).buffer);
     layer.xy = Float64Array.from(offsets, (offset, at) => offset + layer.origin[at % 2]);
@@ -19,8 +19,9 @@ function unpack(layer) {
   if (typeof layer.radius === "string") layer.radius = new Float32Array(decode(layer.radius).buffer);
   if (layer.shades) layer.shades = decode(layer.shades);
   if (layer.values) layer.values = decode(layer.values);
-  return layer;
+  if (layer.file) layer.image = await createImageBitmap(new Blob([decode(layer.file)]));
 }
+const unpackAll = (layers) => Promise.all(layers.flat().map(unpack));
 
 // Maps data to an area of CSS pixels. With `equal`, the bounds grow along one axis to fill it.
 function viewport(appearance, bounds, area, equal = true) {
@@ -132,7 +133,7 @@ const painters = {
   },
 
   raster(context, view, layer) {
-    const { values, shape, bounds, color, smooth } = layer;
+    const { values, shape, color } = layer;
     if (layer.tint !== view.color(color)) {
       layer.tint = view.color(color);
       layer.image = h("canvas", { width: shape[1], height: shape[0] });
@@ -143,10 +144,14 @@ const painters = {
       Object.assign(tinter, { globalCompositeOperation: "source-in", fillStyle: layer.tint });
       tinter.fillRect(0, 0, shape[1], shape[0]);
     }
+    painters.photo(context, view, layer);
+  },
+
+  photo(context, view, { image, bounds, smooth }) {
     const [left, top] = [view.x(bounds[0]), view.y(bounds[3])];
     const [width, height] = [view.x(bounds[1]) - left, view.y(bounds[2]) - top];
-    context.imageSmoothingEnabled = smooth || width < 2 * shape[1];
-    context.drawImage(layer.image, left, top, width, height);
+    context.imageSmoothingEnabled = smooth || width < 2 * image.width;
+    context.drawImage(image, left, top, width, height);
   },
 
   labels(context, view, { xy, texts, color, align, halo }) {

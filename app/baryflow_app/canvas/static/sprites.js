@@ -65,6 +65,10 @@ function paintSprite(context, view, sprite, now) {
   const share = duration ? Math.min(Math.max((now - start) / duration, 0), 1) : 1;
   const xy = layer.xy && positionsAt(sprite, now);
   if (layer.trail?.visible) paintLayer(context, view, trailsOf(sprite, xy));
-  if (sprite.faded && share < 1) paintLayer(context, view, sprite.faded, 1 - share);
+  if (sprite.faded && share < 1) {
+    // Were both of two photos half transparent, the background would flash through.
+    const covered = layer.file && sprite.faded.file && String(layer.bounds) === String(sprite.faded.bounds);
+    paintLayer(context, view, sprite.faded, covered ? 1 : 1 - share);
+  }
   paintLayer(context, view, xy ? { ...layer, xy } : layer, sprite.fading ? share : 1);
 }

@@ -49,16 +49,20 @@ kinds.stage = (context, first) => {
   watchAppearance(context, el, repaint);
   context.onRemove(() => (receipt = null));
 
-  context.receive = (message) => {
+  const show = (message) => {
     const now = performance.now();
     const duration = 1000 * message.seconds;
-    Object.values(message.layers).flat().forEach(unpack);
     sprites = advanceSprites(groups, message.layers, now, duration);
     if (message.serial != null) {
       receipt = { serial: message.serial, due: now + duration + 1000 * message.hold - LEAD_MILLISECONDS };
     }
     if (String(message.bounds) !== String(bounds)) [bounds, still] = [message.bounds, null];
     schedule();
+  };
+  // A photo takes a moment to unpack, and no later message may overtake it.
+  let shown = Promise.resolve();
+  context.receive = (message) => {
+    shown = Promise.all([shown, unpackAll(Object.values(message.layers))]).then(() => show(message), reportError);
   };
   // What is on screen, for tests and benchmarks.
   canvas.shown = (name) =>

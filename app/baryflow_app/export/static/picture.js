@@ -6,7 +6,7 @@ async function loadPicture(canvas, scale, color, picture) {
   const [appearance, edge] = [{ type: 16, color }, 24];
   const tiles = picture.tiles.map((tile) => JSON.parse(tile));
   const layers = [...tiles.map((tile) => tile.layers), ...shots.flatMap((shot) => Object.values(shot.layers))];
-  layers.flat().forEach(unpack);
+  await unpackAll(layers);
   await document.fonts.load(font(appearance, 1, 450), "aα");
   const write = (context, text, x, y, style, room) => {
     Object.assign(context, { font: font(appearance, 0.88, 450), textBaseline: "middle", textAlign: "left" });
