@@ -171,6 +171,21 @@ class Labels(Layer):
     halo: bool = True
 
 
+@dataclass(frozen=True, eq=False)
+class Readout(Layer):
+    """Unseen until the pointer is on the stage. Then, of (n, 2) places, the nearest along x is
+    marked, with `name`, its x and its one of the n `readings`.
+    """
+
+    xy: ArrayLike
+    readings: ArrayLike
+    name: str
+    color: str = "ink"
+
+    def _packed(self, values: dict[str, Any]) -> dict[str, Any]:
+        return super()._packed(values | {"readings": _pack(self.readings, "<f8")})
+
+
 def encode(layers: Layer | Sequence[Layer] | None) -> list[dict[str, Any]]:
     """Encode one layer, several or none."""
     if isinstance(layers, Layer):

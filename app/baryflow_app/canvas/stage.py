@@ -39,7 +39,7 @@ class Stage(Element):
     """Draws layers within `bounds`. It fills the height left in its card unless given `height`.
 
     `label` names the picture for screen readers and tests. With `equal`, a unit is as long on
-    both axes.
+    both axes. With `zoom`, the visitor can zoom and pan, until new `bounds` are drawn.
     """
 
     def __init__(
@@ -49,11 +49,13 @@ class Stage(Element):
         *,
         equal: bool = True,
         axes: Axes | None = None,
+        zoom: bool = True,
         height: int | None = None,
         help: str = "",
         look: str = "",
     ) -> None:
         props = {"label": label, "help": help, "height": height, "look": look, "pointer": None}
+        props["zoom"] = zoom
         super().__init__("stage", (), self._hear, equal=equal, axes=axes and vars(axes), **props)
         self.bounds = bounds
         self._layers: dict[str, list[Layer]] = {}
@@ -66,6 +68,7 @@ class Stage(Element):
         self,
         *,
         bounds: Bounds | None = None,
+        keep_zoom: bool = False,
         seconds: float = 0,
         hold: float = 0,
         then: Callable[[], object] | None = None,
@@ -76,7 +79,9 @@ class Stage(Element):
         Over `seconds`, points and segments glide to their new places and other layers fade.
         `then` is called when the browser has shown that and waited `hold` seconds more, unless a
         later `then` has replaced it. A tab that is hidden does not answer until it is shown.
+        `keep_zoom` is for bounds that change with each frame of the same thing.
         """
+        unzoom = bounds is not None and tuple(bounds) != tuple(self.bounds) and not keep_zoom
         self.bounds = bounds or self.bounds
         changed = {
             name: [layer] if isinstance(layer, Layer) else list(layer or ())
@@ -87,7 +92,11 @@ class Stage(Element):
         if then is not None:
             self._then, self._hold = then, hold
             self._serial += 1
-        self._send_layers(changed, seconds, receipt=then is not None)
+        self._send_layers(changed, seconds, receipt=then is not None, unzoom=unzoom)
+
+    def reset_zoom(self) -> None:
+        """Show the whole of `bounds` again."""
+        self._send_layers({}, 0, receipt=False, unzoom=True)
 
     def layers_except(self, names: Collection[str] = ()) -> list[Layer]:
         """The layers on show, for a picture of them."""
@@ -104,13 +113,14 @@ class Stage(Element):
         self.update(pointer=mode)
 
     def _send_layers(
-        self, layers: dict[str, list[Layer]], seconds: float, *, receipt: bool
+        self, layers: dict[str, list[Layer]], seconds: float, *, receipt: bool, unzoom: bool = False
     ) -> None:
         if self.surface is None:
             return
         self.send(
             layers={name: encode(group) for name, group in layers.items()},
             bounds=self.bounds,
+            unzoom=unzoom,
             seconds=seconds,
             hold=self._hold,
             serial=self._serial if receipt else None,

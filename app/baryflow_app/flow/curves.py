@@ -5,8 +5,8 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import NDArray
 
-from baryflow_app.canvas.layers import Layer, Lines, Points
-from baryflow_app.canvas.stage import Axes, Stage
+from baryflow_app.canvas.layers import Layer, Lines, Points, Readout
+from baryflow_app.canvas.stage import Axes, Pointer, Stage
 from baryflow_app.flow.lower_bound import LowerBound
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.flow.solver import Leg
@@ -23,9 +23,24 @@ def _same_objective(one: Leg, other: Leg) -> bool:
     return one is other or parts(one) == parts(other)
 
 
+def _curve_stage(label: str, flow: FlowModel, axes: Axes) -> Stage:
+    help = "Click to go to an iteration."
+    stage = Stage(label, equal=False, axes=axes, help=help, look="curve")
+
+    def seek(pointer: Pointer) -> None:
+        if flow.frame is not None:
+            iterations = np.array([frame.iteration for frame in flow.history])
+            flow.playback.seek(int(np.abs(iterations - pointer.xy[0]).argmin()))
+
+    stage.listen("click", seek)
+    flow.param.watch(lambda _: stage.reset_zoom(), "inputs")
+    return stage
+
+
 def _draw_curve(
     stage: Stage,
     flow: FlowModel,
+    values: NDArray[np.float64],
     heights: NDArray[np.float64],
     span: tuple[float, float],
     color: str,
@@ -51,15 +66,16 @@ def _draw_curve(
         Lines(pieces, color, 2),
         Points(lone, color, 1.2),
         Points([shown], color, 4, outline=True),
+        Readout(path, values, "Iteration", color),
     ]
     if bound is not None:
         layers.insert(0, Lines([[(left, bound), (right, bound)]], "muted", 1.2, dashed=True))
-    stage.draw(bounds=(left, right, low - pad, high + pad), curve=layers)
+    stage.draw(bounds=(left, right, low - pad, high + pad), keep_zoom=True, curve=layers)
 
 
 def objective_curve(flow: FlowModel, bound: LowerBound | None = None) -> Stage:
     """The shape part of F. The rest is a constant, which can be so large as to flatten it."""
-    stage = Stage("Objective curve", equal=False, axes=Axes(whole_x=True), look="curve")
+    stage = _curve_stage("Objective curve", flow, Axes(whole_x=True))
 
     def redraw() -> None:
         if flow.frame is None:
@@ -75,9 +91,8 @@ def objective_curve(flow: FlowModel, bound: LowerBound | None = None) -> Stage:
         stage.set_axes(Axes(log_y=logarithmic, whole_x=True), equal=False)
         scale = np.log10 if logarithmic else np.positive
         level = None if level is None else scale(level)
-        _draw_curve(
-            stage, flow, scale(heights), (scale(low), scale(heights.max())), "accent", level
-        )
+        span = scale(low), scale(heights.max())
+        _draw_curve(stage, flow, heights, scale(heights), span, "accent", level)
 
     follow(redraw, flow.param.frame, *([bound.param.value] if bound else []))
     return stage
@@ -85,8 +100,7 @@ def objective_curve(flow: FlowModel, bound: LowerBound | None = None) -> Stage:
 
 def velocity_curve(flow: FlowModel) -> Stage:
     """The velocity norm, on a log scale."""
-    axes = Axes("Iteration", log_y=True, whole_x=True)
-    stage = Stage("Velocity curve", equal=False, axes=axes, look="curve")
+    stage = _curve_stage("Velocity curve", flow, Axes("Iteration", log_y=True, whole_x=True))
 
     def redraw() -> None:
         if flow.frame is None:
@@ -95,7 +109,7 @@ def velocity_curve(flow: FlowModel) -> Stage:
         norms = np.array([frame.velocity_norm for frame in flow.history])
         heights = np.log10(np.maximum(norms, _SMALLEST_SHARE * (norms.max() or 1)))
         span = min(heights.min(), heights.max() - 2), heights.max()
-        _draw_curve(stage, flow, heights, span, "ink")
+        _draw_curve(stage, flow, norms, heights, span, "ink")
 
     follow(redraw, flow.param.frame)
     return stage

@@ -135,6 +135,9 @@ class FlowStage:
             not frame.iteration and frame.leg.measures != previous.leg.measures
         ):
             seconds = 0
+            # Inputs that are being dragged or drawn go on from the particles, and keep the zoom.
+            if previous and (isinstance(frame.leg.init, str) or self.flow.start_points is not None):
+                self.stage.reset_zoom()
         self.stage.draw(
             seconds=seconds / playback.speed,
             hold=hold / playback.speed,

@@ -19,6 +19,7 @@ async function unpack(layer) {
   if (typeof layer.radius === "string") layer.radius = new Float32Array(decode(layer.radius).buffer);
   if (layer.shades) layer.shades = decode(layer.shades);
   if (layer.values) layer.values = decode(layer.values);
+  if (layer.readings) layer.readings = new Float64Array(decode(layer.readings).buffer);
   if (layer.file) layer.image = await createImageBitmap(new Blob([decode(layer.file)]));
 }
 const unpackAll = (layers) => Promise.all(layers.flat().map(unpack));
@@ -154,6 +155,9 @@ const painters = {
     context.drawImage(image, left, top, width, height);
   },
 
+  // Only a stage shows it, under the pointer.
+  readout() {},
+
   labels(context, view, { xy, texts, color, align, halo }) {
     Object.assign(context, { font: font(view, 0.9, 600), textAlign: align, textBaseline: "middle" });
     Object.assign(context, { lineWidth: 4, strokeStyle: view.color("surface"), fillStyle: view.color(color) });
@@ -205,11 +209,16 @@ function paintAxes(context, view, { x: titleX, y: titleY, log_y: logY, whole_x: 
   }
   context.fillText(titleX, left + width / 2, top + height + 1.4 * view.type, width);
   Object.assign(context, { textAlign: "right", textBaseline: "middle" });
-  for (const y of ticks(view.dataY(top + height), view.dataY(top), height / (2.2 * view.type), logY)) {
-    const pixel = Math.round(view.y(y)) + 0.5;
+  const [low, high, count] = [view.dataY(top + height), view.dataY(top), height / (2.2 * view.type)];
+  // Less than a decade may hold no power of ten.
+  const values = !logY ? ticks(low, high, count)
+    : high - low < 1 ? ticks(10 ** low, 10 ** high, count)
+    : ticks(low, high, count, true).map((power) => Number(`1e${power}`));
+  for (const y of values) {
+    const pixel = Math.round(view.y(logY ? Math.log10(y) : y)) + 0.5;
     context.moveTo(left, pixel);
     context.lineTo(left + width, pixel);
-    context.fillText(tickText(logY ? Number(`1e${y}`) : y), left - 6, pixel, 2.6 * view.type);
+    context.fillText(tickText(y), left - 6, pixel, 2.6 * view.type);
   }
   context.stroke();
   context.rotate(-Math.PI / 2);

@@ -3,23 +3,47 @@
 // Ask for the next iterate this long before the move ends, so that it arrives in time.
 const LEAD_MILLISECONDS = 30;
 
+// Mark the point of a readout that is nearest to the pointer along x, and spell it out in `note`.
+function showReadout(context, view, note, { xy, readings, name, color }, [pointerX]) {
+  let nearest = 0;
+  const away = (at) => Math.abs(view.x(xy[2 * at]) - pointerX);
+  for (let at = 1; at < readings.length; at++) if (away(at) < away(nearest)) nearest = at;
+  const point = xy.slice(2 * nearest, 2 * nearest + 2);
+  paintLayer(context, view, { kind: "points", xy: point, radius: 4.5, color, outline: true, opacity: 1 });
+  note.textContent = `${name} ${point[0]} · ${tickText(Number(readings[nearest].toPrecision(6)))}`;
+  const [left, top, width, height] = view.area;
+  const within = (at, low, high) => Math.max(Math.min(at, high), low);
+  const [x, y] = [view.x(point[0]) - note.offsetWidth / 2, within(view.y(point[1]), top, top + height)];
+  note.style.left = `${within(x, 0, left + width - note.offsetWidth)}px`;
+  note.style.top = `${y > note.offsetHeight + 10 ? y - note.offsetHeight - 10 : y + 10}px`;
+}
+
 kinds.stage = (context, first) => {
   const { el, send } = context;
   // What lies still under the moving layers is painted once, on a canvas of its own.
   const backdrop = h("canvas", { "aria-hidden": "true" });
   const canvas = h("canvas", { role: "img", "aria-label": first.label });
-  el.append(backdrop, canvas);
+  const note = h("span", { class: "stage-note readout", "aria-live": "polite", hidden: true });
+  el.append(backdrop, canvas, note);
   const groups = new Map();
   let sprites = [];
   let [props, bounds, view, still, receipt, request] = [first, [0, 1, 0, 1], null, null, null, 0];
 
   const moving = (sprite, now) => now < sprite.start + sprite.duration;
+  const readout = () => sprites.find(({ layer }) => layer.readings?.length)?.layer;
+  // Worked out afresh after a change, since several gestures may arrive between two paints.
+  const currentView = () => {
+    if (view) return view;
+    const box = [0, 0, el.clientWidth, el.clientHeight];
+    if (box[2] && box[3]) view = stageView(appearanceOf(el), zoom.bounds() ?? bounds, box, props);
+    return view;
+  };
   const paint = () => {
     request = 0;
     const now = performance.now();
     const [width, height] = [el.clientWidth, el.clientHeight];
     if (!width || !height) return;
-    if (!still) view = stageView(appearanceOf(el), bounds, [0, 0, width, height], props);
+    currentView();
     const firstMoving = sprites.findIndex((sprite) => sprite.duration);
     const resting = firstMoving < 0 ? sprites : sprites.slice(0, firstMoving);
     if (still?.length !== resting.length || resting.some((sprite, at) => sprite !== still[at])) {
@@ -31,6 +55,8 @@ kinds.stage = (context, first) => {
     const front = prepareCanvas(canvas, width, height);
     for (const sprite of sprites.slice(still.length)) paintSprite(front, view, sprite, now);
     pointer.paint(front, view);
+    note.hidden = !(pointer.place() && readout());
+    if (!note.hidden) showReadout(front, view, note, readout(), pointer.place());
     canvas.dispatchEvent(new Event("baryflow-paint", { bubbles: true, composed: true }));
     if (receipt && now >= receipt.due) {
       send({ drawn: receipt.serial });
@@ -42,10 +68,13 @@ kinds.stage = (context, first) => {
   // Frames are requested only while the tab is visible, so a hidden tab stops its flow.
   const schedule = () => (request ||= requestAnimationFrame(paint));
   const repaint = () => {
-    still = null;
+    still = view = null;
     schedule();
   };
-  const pointer = trackPointer(canvas, first, () => view, send, schedule);
+  const stage = { view: currentView, bounds: () => bounds, mode: () => props.pointer, zoomable: () => props.zoom };
+  const zoom = trackZoom(el, canvas, { ...stage, repaint });
+  const pointer = trackPointer(canvas, { ...stage, schedule }, zoom, send);
+  for (const name of ["pointermove", "pointerleave"]) canvas.addEventListener(name, () => readout() && schedule());
   watchAppearance(context, el, repaint);
   context.onRemove(() => (receipt = null));
 
@@ -56,7 +85,8 @@ kinds.stage = (context, first) => {
     if (message.serial != null) {
       receipt = { serial: message.serial, due: now + duration + 1000 * message.hold - LEAD_MILLISECONDS };
     }
-    if (String(message.bounds) !== String(bounds)) [bounds, still] = [message.bounds, null];
+    if (String(message.bounds) !== String(bounds)) [bounds, still, view] = [message.bounds, null, null];
+    if (message.unzoom) zoom.reset();
     schedule();
   };
   // A photo takes a moment to unpack, and no later message may overtake it.
@@ -70,95 +100,22 @@ kinds.stage = (context, first) => {
       xy: sprite.layer.xy && Array.from(positionsAt(sprite, performance.now())),
       moving: moving(sprite, performance.now()),
     }));
-  canvas.locate = (x, y) => [view.x(x), view.y(y)];
+  canvas.locate = (x, y) => [currentView().x(x), currentView().y(y)];
   send({ ready: true });
   return (next) => {
+    // A window means nothing on other axes.
+    if (!next.zoom || JSON.stringify(next.axes) !== JSON.stringify(props.axes)) zoom.reset();
     props = next;
     el.style.height = props.height ? `${props.height / 14}em` : "";
     el.classList.toggle("fixed", Boolean(props.height));
-    pointer.setMode(props.pointer);
+    canvas.dataset.pointer = props.pointer ?? "";
+    if (props.pointer || props.zoom) canvas.tabIndex = 0;
+    else canvas.removeAttribute("tabindex");
+    const keys = [
+      props.pointer && "Arrow keys move a cross; Enter presses and lets go.",
+      props.zoom && "Plus and minus zoom, Shift with an arrow pans, and 0 resets.",
+    ];
+    canvas.setAttribute("aria-description", [props.help, ...keys].filter(Boolean).join(" "));
     repaint();
   };
 };
-
-// Mouse, finger and keyboard (arrows move a cross, Enter presses and lets go) in data coordinates.
-function trackPointer(canvas, { help }, currentView, send, schedule) {
-  let [mode, path, ink, cross] = [null, null, null, null];
-  const report = (kind, [x, y], points = [[x, y]]) => {
-    const view = currentView();
-    const data = points.map(([x, y]) => [view.dataX(x), view.dataY(y)]);
-    send({ pointer: kind, x: view.dataX(x), y: view.dataY(y), path: data, pixel: 1 / view.scaleX });
-  };
-  const reportMove = throttle((place) => report("move", place), 25);
-  const press = (place) => {
-    if (mode === "click") return report("click", place);
-    path = [place];
-    if (mode === "draw") ink = path;
-    report("down", place);
-    schedule();
-  };
-  const move = (place) => {
-    if (!path) return;
-    if (path.length < 5000) path.push(place);
-    if (mode === "drag") reportMove(place);
-    schedule();
-  };
-  const release = () => {
-    if (!path) return;
-    const stroke = path;
-    path = null;
-    reportMove.drop();
-    report("up", stroke.at(-1), stroke);
-    setTimeout(() => ink === stroke && ((ink = null), schedule()), 300);
-  };
-  canvas.onpointerdown = (event) => {
-    if (!mode || event.button || !currentView()) return;
-    canvas.setPointerCapture(event.pointerId);
-    cross = null;
-    press([event.offsetX, event.offsetY]);
-  };
-  canvas.onpointermove = (event) => cross || move([event.offsetX, event.offsetY]);
-  canvas.onpointerup = canvas.onpointercancel = release;
-  canvas.onblur = () => (release(), (cross = null), schedule());
-  canvas.onkeydown = (event) => {
-    const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
-    // After a click the arrows stay with playback, until Enter calls up the cross.
-    if (event.key !== "Enter" && !(way && cross)) return;
-    event.preventDefault();
-    const size = [canvas.clientWidth, canvas.clientHeight];
-    if (!cross) cross = size.map((extent) => extent / 2);
-    else if (way) {
-      const stride = event.shiftKey ? 3 : 12;
-      cross = cross.map((at, axis) => Math.min(Math.max(at + stride * way[axis], 0), size[axis]));
-      move(cross);
-    } else if (path) release();
-    else press(cross);
-    schedule();
-  };
-  canvas.onkeyup = (event) => {
-    if (event.key === "Tab") cross ??= [canvas.clientWidth / 2, canvas.clientHeight / 2];
-    schedule();
-  };
-  canvas.setAttribute("aria-description", `${help} Arrow keys move a cross; Enter presses and lets go.`);
-  return {
-    setMode(next) {
-      mode = next;
-      canvas.dataset.pointer = mode ?? "";
-      if (mode) canvas.tabIndex = 0;
-      else canvas.removeAttribute("tabindex");
-    },
-    paint(context, view) {
-      const stroke = (points, width) => {
-        Object.assign(context, { strokeStyle: view.color("ink"), lineWidth: width });
-        context.beginPath();
-        for (const point of [points[0], ...points]) context.lineTo(...point);
-        context.stroke();
-      };
-      if (ink) stroke(ink, 12 * view.marks);
-      if (!cross) return;
-      const [x, y] = cross;
-      stroke([[x - 9, y], [x + 9, y]], 2);
-      stroke([[x, y - 9], [x, y + 9]], 2);
-    },
-  };
-}

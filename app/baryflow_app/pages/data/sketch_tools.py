@@ -66,6 +66,7 @@ class SketchTools:
         self._view.set_axes(Axes(*self._data.titles))
         display.bounds = None
         display.bounds = _BLANK_WINDOW if empty else self._view.bounds
+        self._view.stage.reset_zoom()
         self._invite()
 
     def _fit_densities(self, _: object) -> None:
