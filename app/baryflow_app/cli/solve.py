@@ -86,7 +86,9 @@ def run(arguments: argparse.Namespace) -> None:
         particles: BinaryIO = sys.stdout.buffer
         if arguments.output:
             particles = output.enter_context(atomic_write(arguments.output))
-        history = arguments.history and history_output.enter_context(atomic_write(arguments.history))
+        history = arguments.history and history_output.enter_context(
+            atomic_write(arguments.history)
+        )
         rows = []
         for state in _states(arguments, measures, start):
             rows.append(history_row(state))

@@ -26,16 +26,17 @@ kinds.stage = (context, first) => {
   const note = h("span", { class: "stage-note readout", "aria-live": "polite", hidden: true });
   el.append(backdrop, canvas, note);
   const groups = new Map();
-  let sprites = [];
+  let [sprites, outdated] = [[], true];
   let [props, bounds, view, still, receipt, request] = [first, [0, 1, 0, 1], null, null, null, 0];
 
   const moving = (sprite, now) => now < sprite.start + sprite.duration;
   const readout = () => sprites.find(({ layer }) => layer.readings?.length)?.layer;
   // Worked out afresh after a change, since several gestures may arrive between two paints.
   const currentView = () => {
-    if (view) return view;
-    const box = [0, 0, el.clientWidth, el.clientHeight];
-    if (box[2] && box[3]) view = stageView(appearanceOf(el), zoom.bounds() ?? bounds, box, props);
+    if (outdated && el.clientWidth && el.clientHeight) {
+      view = stageView(appearanceOf(el), zoom.bounds() ?? bounds, [0, 0, el.clientWidth, el.clientHeight], props);
+      outdated = false;
+    }
     return view;
   };
   const paint = () => {
@@ -68,7 +69,7 @@ kinds.stage = (context, first) => {
   // Frames are requested only while the tab is visible, so a hidden tab stops its flow.
   const schedule = () => (request ||= requestAnimationFrame(paint));
   const repaint = () => {
-    still = view = null;
+    [still, outdated] = [null, true];
     schedule();
   };
   const stage = { view: currentView, bounds: () => bounds, mode: () => props.pointer, zoomable: () => props.zoom };
@@ -85,7 +86,7 @@ kinds.stage = (context, first) => {
     if (message.serial != null) {
       receipt = { serial: message.serial, due: now + duration + 1000 * message.hold - LEAD_MILLISECONDS };
     }
-    if (String(message.bounds) !== String(bounds)) [bounds, still, view] = [message.bounds, null, null];
+    if (String(message.bounds) !== String(bounds)) [bounds, still, outdated] = [message.bounds, null, true];
     if (message.unzoom) zoom.reset();
     schedule();
   };
