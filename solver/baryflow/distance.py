@@ -20,11 +20,10 @@ def wasserstein(mu: MeasureLike, nu: MeasureLike, p: int = 2) -> float:
     With `p=1` it is the earth mover's distance: the least mean distance that the mass must travel.
     Except on a line, that needs the cost of every pair of points, so it is limited to 10⁸ pairs.
     """
-    if isinstance(p, bool) or not isinstance(p, Real) or p not in (1, 2):
-        raise InputError(f"p must be 1 or 2, not {p!r}")
     first, second = as_measures([mu, nu])
-    if p == 1:
-        return _earth_movers(without_empty_points(first), without_empty_points(second))
+    if check_power(p) == 1:
+        check_distances([first, second], p=1)
+        return earth_movers_distance(without_empty_points(first), without_empty_points(second))
     return float(np.sqrt(squared_distances([(first, second)])[0]))
 
 
@@ -52,14 +51,29 @@ def without_empty_points(measure: Measure) -> Measure:
     return measure if present.all() else Measure(measure.points[present], measure.masses[present])
 
 
-def check_distances(measures: Sequence[Measure], others: Sequence[Measure] = ()) -> None:
+def check_power(p: object) -> int:
+    if isinstance(p, bool) or not isinstance(p, Real) or float(p) not in (1, 2):
+        raise InputError(f"p must be 1 or 2, not {p!r}")
+    return int(float(p))
+
+
+def check_distances(
+    measures: Sequence[Measure], others: Sequence[Measure] = (), p: int = 2
+) -> None:
     """Refuse the largest pair among `measures`, or across to `others`, and warn of wide ranges."""
     sizes = sorted(np.count_nonzero(measure.masses) for measure in measures)
     partners = [np.count_nonzero(other.masses) for other in others] or sizes[:-1]
-    if partners:
-        check_pairs(int(sizes[-1]), int(max(partners)))
-        # An engine warns when it first measures its inputs.
-        _ = choose_engine("auto", (*measures, *others), 1, None, 1).sizes
+    if not partners or p == measures[0].dimension == 1:
+        return  # Nothing is solved, or only by sorting.
+    size, other_size = int(sizes[-1]), int(max(partners))
+    if p == 1 and size * other_size > _MOST_COSTS:
+        raise InputError(
+            f"the problem is too large to solve exactly with p=1: {size:,} × {other_size:,} points "
+            f"is over the limit of {_MOST_COSTS:,} pairs; use p=2 or subsample the inputs"
+        )
+    check_pairs(size, other_size)
+    # An engine warns when it first measures its inputs.
+    _ = choose_engine("auto", (*measures, *others), 1, None, 1).sizes
 
 
 def squared_distances_from(
@@ -75,23 +89,18 @@ def _match(measure: Measure, others: Sequence[Measure], n_jobs: int | None, halt
     return engine.solve(measure.points)
 
 
-def _earth_movers(first: Measure, second: Measure) -> float:
+def earth_movers_distance(first: Measure, second: Measure) -> float:
+    """W₁ between measures that have passed `check_distances`."""
     if first.dimension == 1:
         # The area between the two distribution functions.
         places = np.concatenate([first.points, second.points])[:, 0]
         order = places.argsort()
         surplus = np.concatenate([first.masses, -second.masses])[order].cumsum()
         return float(np.abs(surplus[:-1]) @ np.diff(places[order]))
-    if len(first) * len(second) > _MOST_COSTS:
-        raise InputError(
-            f"the problem is too large to solve exactly with p=1: {len(first):,} × {len(second):,} "
-            f"points is over the limit of {_MOST_COSTS:,} pairs; use p=2 or subsample the inputs"
-        )
     # The kernel knows only squared distances. These two take seconds to import.
     import ot
     from scipy.spatial.distance import cdist
 
-    check_distances([first, second])
     costs = cdist(first.points, second.points)
     unit = costs.max()
     if not unit:

@@ -9,7 +9,13 @@ import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 
 from baryflow.checks import Floats
-from baryflow.distance import check_distances, squared_distances_from, without_empty_points
+from baryflow.distance import (
+    check_distances,
+    check_power,
+    earth_movers_distance,
+    squared_distances_from,
+    without_empty_points,
+)
 from baryflow.errors import InputError
 from baryflow.measure import Measure, MeasureLike, as_measures
 from baryflow.progress import progress_bar
@@ -25,9 +31,10 @@ def pairwise_distances(
     others: Iterable[MeasureLike] | None = None,
     n_jobs: int | None = None,
     *,
+    p: int = 2,
     progress: bool = False,
 ) -> Floats:
-    """The exact W₂ (not squared) between every two measures.
+    """The exact distance between every two measures: W₂ (not squared), or W₁.
 
     Parameters
     ----------
@@ -37,6 +44,8 @@ def pairwise_distances(
     n_jobs : int, optional
         How many blocks joblib solves at once; None uses every core. They run on threads, unless
         `joblib.parallel_config` names another backend, such as "dask". It never changes the result.
+    p : {2, 1}
+        As in `wasserstein`. With 1 each pair is solved by POT, which is several times slower.
     progress : bool
         Show a progress bar.
 
@@ -47,7 +56,7 @@ def pairwise_distances(
         `metric="precomputed"` expects.
     """
     check_n_jobs(n_jobs)
-    mirrored = others is None
+    p, mirrored = check_power(p), others is None
     rows, columns = _sides(measures, others)
     if (needed := 8 * len(rows) * len(columns)) > _MOST_BYTES:
         raise InputError(
@@ -55,7 +64,7 @@ def pairwise_distances(
             f"{needed / 2**30:,.0f} GiB, over the limit of {_MOST_BYTES // 2**30} GiB; "
             "ask for some rows at a time, with the whole list as others"
         )
-    check_distances(rows, () if mirrored else columns)
+    check_distances(rows, () if mirrored else columns, p)
 
     jobs, halt = -1 if n_jobs is None else n_jobs, Halt()
     # Enough blocks that the workers finish together.
@@ -65,10 +74,10 @@ def pairwise_distances(
         if mirrored
         else product(_groups(rows, cuts), _groups(columns, cuts))
     )
+    solve = partial(_solve_block, mirrored=mirrored, p=p, halt=halt)
     # Inside a partial, a block's measures stay with its task, so Dask can run it again elsewhere.
     tasks = (
-        delayed(partial(_solve_block, block, rows[block[0]], columns[block[1]], mirrored, halt))()
-        for block in blocks
+        delayed(partial(solve, block, rows[block[0]], columns[block[1]]))() for block in blocks
     )
     matrix = np.empty((len(rows), len(columns)))
     total = math.comb(len(rows), 2) if mirrored else matrix.size
@@ -122,15 +131,24 @@ def _solve_block(
     block: tuple[slice, slice],
     rows: Sequence[Measure],
     columns: Sequence[Measure],
+    *,
     mirrored: bool,
+    p: int,
     halt: Halt,
 ) -> tuple[tuple[slice, slice], Floats, int]:
     """The block's place, its distances, and how many pairs were solved for them."""
-    squares, on_diagonal = np.zeros((len(rows), len(columns))), mirrored and block[0] == block[1]
+    distances = np.zeros((len(rows), len(columns)))
+    on_diagonal = mirrored and block[0] == block[1]
     for n, measure in enumerate(rows):
         first = n + 1 if on_diagonal else 0
-        if first < len(columns):
-            squares[n, first:] = squared_distances_from(measure, columns[first:], 1, halt)
+        if p == 1:
+            for k in range(first, len(columns)):
+                halt.check()
+                distances[n, k] = earth_movers_distance(measure, columns[k])
+        elif first < len(columns):
+            distances[n, first:] = np.sqrt(
+                squared_distances_from(measure, columns[first:], 1, halt)
+            )
     if on_diagonal:
-        return block, np.sqrt(squares + squares.T), math.comb(len(rows), 2)
-    return block, np.sqrt(squares), squares.size
+        return block, distances + distances.T, math.comb(len(rows), 2)
+    return block, distances, distances.size

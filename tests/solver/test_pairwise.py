@@ -4,11 +4,13 @@ import joblib
 import numpy as np
 import pytest
 from distributed import Client
+from scipy.stats import wasserstein_distance_nd
 from sklearn.cluster import AgglomerativeClustering
 from sklearn.neighbors import KNeighborsClassifier
 
 import baryflow as bf
 from baryflow import pairwise
+from baryflow_app.cli import main
 from tests.dask_cluster import dask_cluster, die_once  # noqa: F401
 from tests.solver.truth import pot_cost, weighted_clouds
 
@@ -32,6 +34,16 @@ def test_the_matrix_is_pots_and_exactly_symmetric(count, dimension):
 def test_others_are_the_columns(rows):
     matrix = bf.pairwise_distances(iter(CLOUDS[:rows]), (mu for mu in CLOUDS[rows:]))
     np.testing.assert_allclose(matrix, pot_matrix(CLOUDS[:rows], CLOUDS[rows:]), rtol=1e-9)
+
+
+def test_it_gives_earth_movers_distances_too():
+    expected = [
+        [wasserstein_distance_nd(a.points, b.points, a.masses, b.masses) for b in CLOUDS[:3]]
+        for a in CLOUDS[:3]
+    ]
+    np.testing.assert_allclose(bf.pairwise_distances(CLOUDS[:3], p=1), expected, atol=1e-9)
+    with pytest.raises(bf.InputError, match="too large to solve exactly with p=1"):
+        bf.pairwise_distances([np.zeros((10_001, 2))] * 2, p=1)
 
 
 def test_points_without_mass_are_absent():
@@ -68,10 +80,11 @@ def test_blocks_run_on_a_dask_cluster_and_survive_a_death(dask_cluster, tmp_path
     expected = bf.pairwise_distances(CLOUDS)
     here, marker = os.getpid(), tmp_path / "died"
 
-    def solve_elsewhere(*arguments):
+    def solve_elsewhere(*arguments, **options):
         assert os.getpid() != here
         die_once(marker)
-        return pairwise._solve_block(*arguments)  # A worker's own, which is not patched.
+        # A worker's own copy of the module is not patched.
+        return pairwise._solve_block(*arguments, **options)
 
     monkeypatch.setattr(pairwise, "_solve_block", solve_elsewhere)
     with Client(dask_cluster) as client, joblib.parallel_config(backend="dask"):
@@ -79,6 +92,18 @@ def test_blocks_run_on_a_dask_cluster_and_survive_a_death(dask_cluster, tmp_path
         client.wait_for_workers(2)
         np.testing.assert_array_equal(bf.pairwise_distances(CLOUDS), expected)
     assert marker.exists()
+
+
+def test_the_command_runs_on_a_named_scheduler(dask_cluster, tmp_path, monkeypatch, capsys):  # noqa: F811
+    def solve_elsewhere(*arguments, here=os.getpid(), **options):  # noqa: B008
+        assert os.getpid() != here
+        return pairwise._solve_block(*arguments, **options)
+
+    monkeypatch.setattr(pairwise, "_solve_block", solve_elsewhere)
+    (tmp_path / "lines.csv").write_text("measure,x\na,0\na,1\nb,3\nb,4\n")
+    words = [str(tmp_path / "lines.csv"), "--scheduler", dask_cluster.scheduler_address]
+    assert main(["distances", *words]) == 0
+    assert capsys.readouterr().out.endswith(",3.0,0.0\n")
 
 
 def test_a_wide_measure_is_warned_of_once_by_its_own_number():

@@ -11,6 +11,7 @@ from baryflow.errors import MissingExtraError
 _COMMANDS = {
     "serve": "open the app in a browser",
     "solve": "compute the barycenter of the measures in some files",
+    "distances": "write the matrix of distances among the measures in some files",
     "study": "run one of the paper's studies",
 }
 

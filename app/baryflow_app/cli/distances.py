@@ -1,0 +1,89 @@
+"""`baryflow distances`: the matrix of distances among the measures in some files."""
+
+import argparse
+import sys
+from contextlib import ExitStack
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from joblib import parallel_config
+
+import baryflow as bf
+from baryflow import InputError
+from baryflow.io.atomic import atomic_write
+from baryflow.io.options import ReadOptions
+from baryflow.io.reading import counted, listed
+from baryflow.io.write import csv_bytes
+from baryflow_app.cli import solve
+
+
+class _ReadingFlags(argparse.ArgumentParser):
+    """Given to `solve.configure`, it passes the reading flags on and drops the rest."""
+
+    def __init__(self, receiver: argparse.ArgumentParser) -> None:
+        self._receiver = receiver
+        super().__init__()
+
+    def add_argument_group(self, title: Any = None, *args: Any, **options: Any) -> Any:
+        if str(title).startswith("reading"):
+            return self._receiver.add_argument_group(title, *args, **options)
+        return super().add_argument_group(title, *args, **options)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    add = parser.add_argument
+    add("files", nargs="+", metavar="FILE", help="any that solve reads; a row for each measure")
+    add("--to", nargs="+", metavar="FILE", help="the matrix's columns (default: the rows again)")
+    add("-o", "--output", type=Path, help="a .csv file (default: standard output)")
+    add("-p", type=int, choices=(1, 2), default=2, help="1 for earth mover's distance (default: 2)")
+    add("-q", "--quiet", action="store_true", help="print only warnings and errors")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=int, metavar="N", help="threads (default: all cores)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    solve.configure(_ReadingFlags(parser))
+
+
+def run(arguments: argparse.Namespace) -> None:
+    """Read, solve and write. The matrix appears whole at the end, or not at all."""
+    files, output = [*arguments.files, *(arguments.to or ())], arguments.output
+    if output and output.suffix.lower() not in (".csv", ""):
+        raise InputError(f"the output must be a .csv file, not {output}")
+    if output and output.resolve() in {Path(file).resolve() for file in files}:
+        raise InputError(f"{output} is an input, and would be overwritten")
+    # Both sides are read together, so that their coordinates line up.
+    options = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
+    measures = bf.read_measures(files, match=arguments.match, **options)
+    if len(measures) == 1:
+        raise InputError(
+            f"{files[0]} holds one measure, and a distance needs two: "
+            "give more files, or name the column that splits this one with --group"
+        )
+    count = sum(len(reading.measures) for reading in measures.files[: len(arguments.files)])
+    rows, columns = slice(count), slice(count if arguments.to else 0, None)
+
+    with ExitStack() as stack:
+        stream: BinaryIO = sys.stdout.buffer
+        if output:
+            stream = stack.enter_context(atomic_write(output))
+        if arguments.scheduler:
+            from baryflow_app.studies.runner import _backend
+
+            stack.enter_context(parallel_config(stack.enter_context(_backend(arguments.scheduler))))
+        matrix = bf.pairwise_distances(
+            measures[rows],
+            measures[columns] if arguments.to else None,
+            arguments.jobs,
+            p=arguments.p,
+            progress=not arguments.quiet and sys.stderr.isatty(),
+        )
+        lines = ([name, *row.tolist()] for name, row in zip(measures.names, matrix, strict=False))
+        stream.write(csv_bytes(["measure", *measures.names[columns]], lines))
+    if not arguments.quiet:
+        print(measures.report, file=sys.stderr)
+        print(
+            f"W{arguments.p} from {counted(count, 'measure')} ({listed(measures.names[rows])}) to "
+            f"{listed(measures.names[columns]) if arguments.to else 'each other'}",
+            file=sys.stderr,
+        )
