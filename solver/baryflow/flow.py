@@ -18,8 +18,10 @@ from baryflow.checks import (
 from baryflow.errors import ConvergenceWarning, InputError
 from baryflow.measure import MeasureLike, as_measures
 from baryflow.objectives import mean_distance, mean_squared_distance
+from baryflow.particles import are_free, own_particles
 from baryflow.progress import with_progress
 from baryflow.run import Run
+from baryflow.search import engine_like
 from baryflow.start import choose_start
 from baryflow.state import State
 from baryflow.transport import choose_engine
@@ -32,7 +34,7 @@ def flow(
     support_size: int = 100,
     *,
     weights: ArrayLike | None = None,
-    masses: ArrayLike | None = None,
+    masses: ArrayLike | Literal["free"] | None = None,
     step: float = 0.5,
     init: str | MeasureLike = "kmeans",
     tol: float = 1e-8,
@@ -49,24 +51,27 @@ def flow(
     ----------
     measures : list of N measures, or of arrays of shape (n, d) or (n,)
     support_size : int
-        The number of particles, m.
+        The number of particles, m. With free masses it is the most that there may be.
     weights : array-like of shape (N,), optional
         The inputs' weights π, scaled to sum to one. Equal by default.
-    masses : array-like of shape (m,), optional
+    masses : array-like of shape (m,), or "free", optional
         The particles' fixed, positive masses, scaled to sum to one. Equal by default.
+        With "free" the equal-mass flow runs first. Further states then improve the masses along
+        with the places, and the number of particles can change from one to the next.
     step : float in (0, 1)
         η in z ← z + 2ηV. The full step ½ has the best guaranteed decrease.
     init : {"kmeans", "sample", "gaussian"}, array of shape (m, d), state or measure
         K-means centres of the pooled points, a sample of them, or draws from their Gaussian fit.
         An array is used as it is, and sets the support size. A state or a measure is grown or
-        thinned to `support_size`, which is how to go from coarse to fine.
+        thinned to `support_size`, which is how to go from coarse to fine. With free
+        masses, one whose masses are unequal is used as it is, unless it has too many points.
     tol : float
         Stop when the objective changes by less than this fraction and the velocity is below
         √tol times the inputs' spread.
     max_iter : int
         The most moves to make. With 0 the start is only scored.
     random_state : int, Generator or None
-        Seeds the start and `refine`.
+        Seeds the start, `refine` and free masses.
     engine : {"auto", "pot"}
         The warm network simplex, or POT as a slow reference. Both are exact.
     n_jobs : int, optional
@@ -85,8 +90,12 @@ def flow(
     if not isinstance(towards, str) or towards not in _OBJECTIVES:
         raise InputError(f"towards must be 'barycenter' or 'median', not {towards!r}")
     size, start = choose_start(init, inputs, check_integer(support_size, "support_size"))
+    free_size = size if are_free(masses) else None
+    solver = choose_engine(engine, inputs, size, None if free_size else masses, n_jobs)
+    if free_size and (own := own_particles(init, free_size)):
+        solver, start = engine_like(solver, own.masses), lambda *_: own.points
     return Run(
-        choose_engine(engine, inputs, size, masses, n_jobs),
+        solver,
         _OBJECTIVES[towards],
         start,
         weights=check_shares(weights, len(inputs), "weights", of="measures"),
@@ -94,6 +103,7 @@ def flow(
         tol=check_tolerance(tol),
         max_iter=check_integer(max_iter, "max_iter", least=0),
         refine=bool(refine),
+        free_size=free_size,
         rng=check_random_state(random_state),
     )
 

@@ -10,8 +10,10 @@ from baryflow.checks import Floats, check_shares, check_step, frozen
 from baryflow.errors import InputError
 from baryflow.measure import Measure, MeasureLike, as_measures
 from baryflow.objectives import Objective
-from baryflow.refine import JITTERS, rematch
-from baryflow.start import Start, check_particles
+from baryflow.particles import steered_particles
+from baryflow.refine import refine
+from baryflow.search import Search, engine_like
+from baryflow.start import Start
 from baryflow.state import State
 from baryflow.stopping import has_converged
 from baryflow.transport import Engine
@@ -21,7 +23,9 @@ class Run(Iterator[State]):
     """A flow in progress: an iterator of states that can be steered and cancelled."""
 
     _last: State | None  # the last state yielded since the run began or was steered
-    _escape: State | None  # a better state that `refine` has found, to be yielded next
+    _escape: State | None  # a better state that a search has found, to be yielded next
+    _escapes: Iterator[State] | None  # that search, once the flow has converged
+    _origin: Floats  # the first points since the run began or was steered
     _last_iteration: int
 
     def __init__(
@@ -35,11 +39,13 @@ class Run(Iterator[State]):
         tol: float,
         max_iter: int,
         refine: bool,
+        free_size: int | None,
         rng: np.random.Generator,
     ) -> None:
         self._engine, self._objective, self._start = engine, objective, start
         self._weights, self._step, self._tol, self.max_iter = weights, step, tol, max_iter
-        self._refine, self._rng = refine, rng
+        self._refine, self._free_size, self._rng = refine, free_size, rng
+        self._masses = engine.masses  # of the last state; a search gives the engine others
         self._iteration = 0
         self._points: Floats | None = None
         self._begin()
@@ -72,21 +78,25 @@ class Run(Iterator[State]):
         before = self._last
         if before is not None and before.stop_reason:
             raise StopIteration
+        self._engine.halt.check()
         if self._escape is not None:
             state = replace(self._escape, iteration=self._iteration)
         elif before is not None:
             state = self._move(before, self._step)
         elif self._points is not None:
-            state = self._evaluate(self._points)
+            state = self._weigh(self._points, self._masses)
         else:
             state = self._evaluate(self._start(self._weights, self._rng, self._engine.halt))
+        if before is None:
+            self._origin = state.points
 
         converged = self._escape is not None or self._has_converged(before, state)
         may_go_on = self._iteration < self._last_iteration
         self._escape = self._find_escape(state) if converged and may_go_on else None
         if self._escape is None and (converged or not may_go_on):
-            state = replace(state, stop_reason="converged" if converged else "max_iter")
-        self._last, self._points = state, state.points
+            finished = converged and (may_go_on or not self._free_size)
+            state = replace(state, stop_reason="converged" if finished else "max_iter")
+        self._last, self._points, self._masses = state, state.points, state.masses
         self._iteration += 1
         return state
 
@@ -96,25 +106,27 @@ class Run(Iterator[State]):
         weights: ArrayLike | None = None,
         step: float | None = None,
         measures: Iterable[MeasureLike] | None = None,
-        points: ArrayLike | None = None,
+        points: MeasureLike | None = None,
     ) -> None:
         """Change the run between two states, also after it has stopped, and keep its bases warm.
 
         The next state is the current particles (or `points`) under the new settings, and
-        `max_iter` counts from there. `measures` replaces the inputs one for one.
+        `max_iter` counts from there. `measures` replaces the inputs one for one. With free masses,
+        `points` may be a state or a measure, which brings its own masses.
         """
         old = self._engine.measures
         new = old if measures is None else _replacements(old, measures)
         if weights is not None:
             weights = check_shares(weights, len(old), "weights", of="measures")
+        particles = self._points, self._masses
         if points is not None:
-            points = check_particles(points, "points", old[0].dimension, len(self._engine.masses))
+            particles = steered_particles(points, old[0].dimension, self._masses, self._free_size)
         step = self._step if step is None else check_step(step)
         if new is not old:
             self._engine.retarget(new)
         self._step = step
         self._weights = self._weights if weights is None else weights
-        self._points = self._points if points is None else points
+        self._points, self._masses = particles
         self._begin()
 
     def cancel(self) -> None:
@@ -125,21 +137,42 @@ class Run(Iterator[State]):
         return has_converged(before, state, self._engine.sizes, self._tol)
 
     def _begin(self) -> None:
-        self._last = self._escape = None
+        self._last = self._escape = self._escapes = None
         self._last_iteration = self._iteration + self.max_iter
-        self._jitters = iter(JITTERS if self._refine else ())
 
     def _find_escape(self, stuck: State) -> State | None:
-        """A converged state that is better than `stuck`, from the attempts that are left."""
-        for jitter in self._jitters:
-            before, state = None, self._evaluate(rematch(self._engine, stuck, jitter, self._rng))
-            for _ in range(self.max_iter):
-                if self._has_converged(before, state):
-                    if stuck.objective - state.objective > 1e-12 * stuck.objective:
-                        return state
-                    break
-                before, state = state, self._move(state, 0.5)
-        return None
+        self._escapes = self._escapes or self._search(stuck)
+        return next(self._escapes, None)
+
+    def _search(self, state: State) -> Iterator[State]:
+        """Ever better states than the one that the flow has converged to."""
+        search = Search(
+            self._engine_for, self._weigh, self._descend, self._rng, self._tol, self.max_iter
+        )
+        if self._refine:
+            stuck, origin = state, None if self._free_size else self._origin
+            for state in refine(stuck, origin, search):
+                yield state
+        if self._free_size:
+            from baryflow.masses import free_masses  # It needs SciPy, which is slow to import.
+
+            yield from free_masses(state, self._free_size, search)
+
+    def _engine_for(self, masses: Floats) -> Engine:
+        if masses is not self._engine.masses:
+            self._engine = engine_like(self._engine, masses)
+        return self._engine
+
+    def _weigh(self, points: Floats, masses: Floats) -> State:
+        self._engine_for(masses)
+        return self._evaluate(points)
+
+    def _descend(self, state: State) -> Iterator[State]:
+        self._engine_for(state.masses)
+        before = None
+        while not self._has_converged(before, state):
+            before, state = state, self._move(state, 0.5)
+            yield state
 
 
 def _replacements(old: tuple[Measure, ...], given: Iterable[MeasureLike]) -> tuple[Measure, ...]:

@@ -32,6 +32,7 @@ class State:
         0 for the start.
     points : ndarray of shape (m, d)
     masses : ndarray of shape (m,)
+        Positive, and summing to one. With free masses they, and m, can differ between states.
     objective : float
         F = Σ πₙ W₂² to the N inputs; for a median, Σ πₙ W₂.
     shape_objective : float
