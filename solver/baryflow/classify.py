@@ -11,9 +11,10 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, column_or_1d
 
 from baryflow.checks import Floats, RandomState, check_integer, check_random_state
+from baryflow.columns import is_frame
 from baryflow.errors import InputError
 from baryflow.flow import barycenter
-from baryflow.measure import Measure, MeasureLike, as_measure, as_measures
+from baryflow.measure import Measure, MeasureLike, as_measure, as_measures, renamed
 from baryflow.nearest import PrototypeIndex
 from baryflow.normalize import normalize_shape
 from baryflow.quick_kmeans import kmeans_centres
@@ -35,6 +36,7 @@ class BarycenterClassifier(ClassifierMixin, BaseEstimator):
 
     A sample is a `Measure`, a greyscale image (light on dark, at least four pixels wide) or an
     array of points with one to three columns. Wrap points of higher dimension in `Measure`.
+    A data frame with named columns holds points, and is matched to the others by name.
 
     Parameters
     ----------
@@ -88,14 +90,14 @@ class BarycenterClassifier(ClassifierMixin, BaseEstimator):
         if not isinstance(self.normalize, bool | np.bool_):
             raise InputError(f"normalize must be True or False, not {self.normalize!r}")
         rng = check_random_state(self.random_state)
-        measures = self.to_measures(X)
+        measures = read_samples(X, self.normalize)
         classes, numbers = np.unique(_check_labels(y, len(measures)), return_inverse=True)
 
         prototypes, members = [], []
         for number in range(len(classes)):
             samples = np.flatnonzero(numbers == number)
             for prototype, style in self._find_styles([measures[i] for i in samples], rng):
-                prototypes.append(Measure(prototype.points))
+                prototypes.append(Measure(prototype.points, columns=measures[0].columns))
                 members.append(samples[style])
             yield (number + 1) / len(classes)
 
@@ -117,16 +119,8 @@ class BarycenterClassifier(ClassifierMixin, BaseEstimator):
 
     def to_measures(self, X: Samples) -> tuple[Measure, ...]:
         """The samples as they are compared with the prototypes."""
-        if hasattr(X, "shape") and len(X.shape) < 3 and getattr(X, "dtype", None) != np.object_:
-            raise InputError(
-                f"X must be a list or stack of images or measures, not one array of shape "
-                f"{X.shape}. Write [sample] for a single sample, and reshape flattened images "
-                "to (n, height, width)"
-            )
-        if isinstance(X, str | Mapping) or not isinstance(X, Iterable):
-            raise InputError(f"X must be a list of images or measures, not a {type(X).__name__}")
-        measures = as_measures(_read_sample(sample, f"sample {n}") for n, sample in enumerate(X))
-        return tuple(map(normalize_shape, measures)) if self.normalize else measures
+        like = self.prototypes_[0] if hasattr(self, "prototypes_") else None
+        return read_samples(X, self.normalize, like)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -163,7 +157,29 @@ class BarycenterClassifier(ClassifierMixin, BaseEstimator):
             yield solve([measures[member] for member in members.tolist()], init=start), members
 
 
+def read_samples(X: Samples, normalize: bool, like: Measure | None = None) -> tuple[Measure, ...]:
+    """An estimator's samples as measures, with named coordinates in the order of `like`."""
+    if hasattr(X, "shape") and len(X.shape) < 3 and getattr(X, "dtype", None) != np.object_:
+        raise InputError(
+            f"X must be a list or stack of images or measures, not one array of shape "
+            f"{X.shape}. Write [sample] for a single sample, and reshape flattened images "
+            "to (n, height, width)"
+        )
+    if isinstance(X, str | Mapping) or not isinstance(X, Iterable):
+        raise InputError(f"X must be a list of images or measures, not a {type(X).__name__}")
+    samples = (_read_sample(sample, f"sample {n}") for n, sample in enumerate(X))
+    measures = as_measures(samples, like, "sample")
+    if not normalize:
+        return measures
+    return tuple(renamed(normalize_shape(measure), measure.columns) for measure in measures)
+
+
 def _read_sample(sample: Any, name: str) -> Measure:
+    if is_frame(sample):
+        from baryflow.io.names import are_numbered
+
+        if not are_numbered([str(label) for label in sample.columns]):
+            return as_measure(sample, name)
     try:
         shape = np.shape(sample)
     except ValueError:

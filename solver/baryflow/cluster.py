@@ -15,6 +15,7 @@ from sklearn.utils import Tags, check_array
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from baryflow.checks import RandomState, check_integer, check_random_state
+from baryflow.columns import column_order, is_frame
 from baryflow.errors import InputError, import_extra
 from baryflow.sparse_kmeans import Rows, nearest
 from baryflow.summary import Summary, combine, compress, look_alike, split, summary_size
@@ -83,12 +84,14 @@ class DVQ(ClusterMixin, BaseEstimator):
         X : (n_samples, n_features) array, sparse matrix, list of those, or Dask collection
             Each item of a list, or block of rows of a Dask array or data frame, is one subset
             and should be a random sample of the whole. Dask blocks are compressed where they
-            are, and only their summaries travel.
+            are, and only their summaries travel. Data frames are matched by column name, without
+            a sampler's diagnostics.
         y : ignored
         """
         self._check_parameters()
         seed = self._seed()
         summarize = partial(_summarize, self.n_clusters, self.compression, seed)
+        X = _lined_up(X, None)
         if _is_dask(X) or _is_list_of_parts(X):
             self._check_column_names(X, reset=True)
             summaries = self._summarize_parts(X, summarize)
@@ -105,6 +108,7 @@ class DVQ(ClusterMixin, BaseEstimator):
     def predict(self, X: Any) -> Any:
         """Return the index of each row's nearest centroid; lazily for a Dask collection."""
         check_is_fitted(self)
+        X = _lined_up(X, getattr(self, "feature_names_in_", None))
         if _is_dask(X) or _is_list_of_parts(X):
             self._check_column_names(X, reset=False)
         else:
@@ -126,7 +130,7 @@ class DVQ(ClusterMixin, BaseEstimator):
             raise InputError(f"weighted must be True or False; got {self.weighted!r}")
 
     def _check_column_names(self, X: Any, *, reset: bool) -> None:
-        """Parts are matched by position, so data frames must agree on their columns' order."""
+        """Data frames, once lined up, must have the same columns."""
         if reset:
             self.__dict__.pop("feature_names_in_", None)
         expected = getattr(self, "feature_names_in_", None)
@@ -190,6 +194,27 @@ def _is_dask(X: Any) -> bool:
 
 def _is_list_of_parts(X: Any) -> bool:
     return isinstance(X, list | tuple) and any(getattr(part, "ndim", 0) == 2 for part in X)
+
+
+def _lined_up(X: Any, names: Any) -> Any:
+    """Return data frames with their columns in the order of `names`, or of the first frame."""
+
+    def line_up(part: Any) -> Any:
+        nonlocal names
+        if not is_frame(part) or not all(isinstance(name, str) for name in part.columns):
+            return part
+        from baryflow.io.names import is_sampler_column
+
+        own = [name for name in part.columns if not is_sampler_column(name)]
+        names = own if names is None else list(names)
+        order = column_order(own, names)
+        if order is None or list(part.columns) == names:
+            return part
+        part = part[[own[axis] for axis in order]]
+        part.columns = names
+        return part
+
+    return list(map(line_up, X)) if _is_list_of_parts(X) else line_up(X)
 
 
 def _row_blocks(X: Any) -> Any:

@@ -1,11 +1,31 @@
 """What Baryflow raises and warns."""
 
+import inspect
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
+from typing import TYPE_CHECKING, Self
+
+if TYPE_CHECKING:
+    from baryflow.io.options import Suggestion
 
 
 class InputError(ValueError):
-    """An argument or a file cannot be used. The message names the cause."""
+    """An argument or a file cannot be used. The message names the cause.
+
+    For a file, `suggestions` are the ways of reading it that the message proposes.
+    """
+
+    suggestions: tuple["Suggestion", ...] = ()
+
+    def suggesting(self, *suggestions: "Suggestion") -> Self:
+        """This error with more suggestions, whose reasons end its message."""
+        reasons = dict.fromkeys(each.reason for each in suggestions if each.reason not in str(self))
+        self.args = (" ".join([f"{self}.", *reasons]) if reasons else str(self),)
+        self.suggestions += suggestions
+        return self
 
 
 class MissingExtraError(ImportError):
@@ -20,8 +40,31 @@ class ConvergenceWarning(UserWarning):
     """The flow reached `max_iter` while its particles were still moving."""
 
 
+class InputWarning(UserWarning):
+    """An input was accepted, but may not have been understood as it was meant."""
+
+
 class PrecisionWarning(UserWarning):
     """The coordinates span more orders of magnitude than float64 can compare exactly."""
+
+
+@contextmanager
+def errors_in(place: str) -> Iterator[None]:
+    """Start the message of any `InputError` with `place`, if there is one."""
+    try:
+        yield
+    except InputError as error:
+        if place:
+            error.args = (f"{place}: {error}",)
+        raise
+
+
+def warn_of_input(message: str) -> None:
+    """Give an `InputWarning` at the caller's own line, however deep in the library it arises."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "baryflow":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def import_extra(module: str, *, extra: str, feature: str) -> ModuleType:

@@ -1,9 +1,11 @@
-"""From a greyscale image to a point cloud, by Otsu's threshold."""
+"""From a greyscale image to a point cloud, by Otsu's threshold or with grey level as mass."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from baryflow.errors import InputError
+
+INTENSITY = "intensity"
 
 
 def otsu_threshold(image: ArrayLike) -> float:
@@ -29,8 +31,47 @@ def foreground_points(image: ArrayLike) -> NDArray[np.float64]:
         x is the pixel's column and y its height above the bottom row.
     """
     intensities = _as_intensities(image)
-    rows, columns = np.nonzero(intensities > _best_split(intensities))
-    return np.column_stack([columns, len(intensities) - 1 - rows]).astype(np.float64)
+    return _upright(intensities > _best_split(intensities))
+
+
+def image_points(
+    image: ArrayLike, mass: str | None, foreground: str
+) -> tuple[NDArray[np.float64], NDArray[np.float64] | None]:
+    """The points and masses of `Measure.from_image`."""
+    if mass is not None and (not isinstance(mass, str) or mass != INTENSITY):
+        raise InputError(f"mass must be None or '{INTENSITY}', not {mass!r}")
+    levels = shape_levels(image, foreground)
+    if mass is None:
+        return foreground_points(levels), None
+    refuse_negative(levels)
+    if not levels.any():
+        raise InputError("the image is blank: it has no foreground")
+    return _upright(levels > 0), levels[levels > 0]
+
+
+def shape_levels(image: ArrayLike, foreground: str) -> NDArray[np.float64]:
+    """The image with its shape as the high values."""
+    if foreground not in ("light", "dark"):
+        raise InputError(f"foreground must be 'light' or 'dark', not {foreground!r}")
+    levels = _as_intensities(image)
+    if foreground == "light":
+        return levels
+    return (255 if np.asarray(image).dtype == np.uint8 else levels.max()) - levels
+
+
+def refuse_negative(levels: NDArray[np.float64]) -> None:
+    """Grey levels can be masses only if none is below zero."""
+    if levels.min() < 0:
+        row, column = np.unravel_index(levels.argmin(), levels.shape)
+        raise InputError(
+            f"the image holds {levels[row, column]:g} at row {row}, column {column}, and a mass "
+            "cannot be negative: clip or shift the values"
+        )
+
+
+def _upright(mask: NDArray[np.bool_]) -> NDArray[np.float64]:
+    rows, columns = np.nonzero(mask)
+    return np.column_stack([columns, len(mask) - 1 - rows]).astype(np.float64)
 
 
 def _as_intensities(image: ArrayLike) -> NDArray[np.float64]:

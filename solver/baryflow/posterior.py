@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from baryflow.checks import Floats, RandomState, check_integer, check_shares
-from baryflow.errors import InputError
+from baryflow.columns import is_frame
+from baryflow.errors import InputError, errors_in
 from baryflow.flow import barycenter
 from baryflow.gaussian import Gaussian, gaussian_barycenter, matrix_power
-from baryflow.measure import Measure, MeasureLike, as_measure, as_measures
+from baryflow.measure import Measure, MeasureLike, as_measures
 
 _LARGEST_DEFAULT_SIZE = 1000
 
@@ -33,7 +34,7 @@ def combine_posteriors(
     ----------
     draws : list of K arrays, data frames or measures
         Each of shape (draws, d), (chains, draws, d) or (draws,). Data frames are matched by
-        column name and put in the first one's order.
+        column name and put in the first one's order, without a sampler's diagnostics.
     support_size : int, optional
         The number of draws to return, m. By default the largest subset's, up to 1,000.
     weights : array-like of shape (K,), optional
@@ -88,16 +89,14 @@ def _as_subsets(draws: Iterable[Any]) -> Sequence[Measure]:
         raise InputError(
             f"draws must be a list with an entry for each subset, not one {type(draws).__name__}"
         )
-    subsets = []
-    names = None
-    for number, subset in enumerate(draws):
-        if hasattr(subset, "columns"):
-            own_names = list(subset.columns)
-            names = names or own_names
-            if sorted(map(str, own_names)) != sorted(map(str, names)):
-                raise InputError(f"subset {number} has the columns {own_names}, not {names}")
-            subset = subset if own_names == names else subset[names]
-        elif getattr(subset, "ndim", 0) == 3:
-            subset = np.concatenate(np.asarray(subset))
-        subsets.append(as_measure(subset, f"subset {number}"))
-    return as_measures(subsets)
+    return as_measures((_draws(subset, n) for n, subset in enumerate(draws)), noun="subset")
+
+
+def _draws(subset: Any, number: int) -> MeasureLike:
+    if is_frame(subset):
+        if hasattr(subset, "set_axis"):
+            subset = subset.set_axis([str(label) for label in subset.columns], axis=1)
+        # With masses given, a parameter that is named "mass" or "weight" stays a parameter.
+        with errors_in(f"subset {number}"):
+            return Measure(subset, np.ones(len(subset)))
+    return np.concatenate(np.asarray(subset)) if getattr(subset, "ndim", 0) == 3 else subset

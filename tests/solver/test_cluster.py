@@ -116,7 +116,7 @@ def test_sorted_partitions_get_a_warning():
         ({}, [BLOBS, BLOBS * np.nan], "Partition 1: .*NaN"),
         ({}, [BLOBS[:0]], "empty"),
         ({}, BLOBS.astype(np.float32) * 1e20, "too large to square in float32"),
-        ({}, [FRAME, FRAME[list("dcba")]], "Partition 1 has columns"),
+        ({}, [FRAME, FRAME.add_prefix("x")], "Partition 1 has columns"),
     ],
 )
 def test_bad_input_is_named(options, data, message):

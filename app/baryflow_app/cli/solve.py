@@ -13,11 +13,20 @@ from tqdm import tqdm
 
 import baryflow as bf
 from baryflow import InputError
+from baryflow.columns import name_key
 from baryflow.io import measure_csv, measure_npz
 from baryflow.io.atomic import atomic_write
-from baryflow.io.options import DECIMALS, FOREGROUNDS, SEPARATORS, ReadOptions
+from baryflow.io.options import (
+    DECIMALS,
+    DEFAULT_RESOLUTION,
+    FOREGROUNDS,
+    KINDS,
+    SEPARATORS,
+    ReadOptions,
+)
 from baryflow.io.read import combine
-from baryflow.io.reading import Measures, counted, listed
+from baryflow.io.reading import WARNING, Measures, counted, listed
+from baryflow.io.table import TableError
 from baryflow.io.write import history_csv, history_row
 from baryflow.state import State
 
@@ -28,7 +37,7 @@ _WRITERS = {".csv": measure_csv, ".npz": measure_npz, "": measure_csv}
 def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
-    add("files", nargs="+", metavar="FILE", help="CSV, TSV, text, xlsx, npy, npz, PNG or JPEG")
+    add("files", nargs="+", metavar="FILE", help="tables, arrays, pictures or meshes")
     add("-o", "--output", type=Path, help="a .csv or .npz file (default: CSV on standard output)")
     add("--history", type=Path, metavar="CSV", help="also write the objective at each iteration")
     add("-q", "--quiet", action="store_true", help="print only warnings and errors")
@@ -59,7 +68,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("reading (each is inferred unless given)").add_argument
     add("--columns", type=_names, metavar="A,B,...", help="the coordinates, by name or number")
-    add("--mass", type=_column, metavar="COLUMN|none", help="the column of masses")
+    add(
+        "--mass",
+        type=_masses,
+        metavar="COLUMN[,COLUMN...]|intensity|none",
+        help="the column of masses; several for a histogram each; intensity for grey levels",
+    )
     add("--group", type=_column, metavar="COLUMN|none", help="the column that names the measures")
     add("--header", type=int, metavar="ROW", help="the row of column names; 0 if there is none")
     add("--separator", metavar="|".join(SEPARATORS), help="what separates the columns")
@@ -67,6 +81,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--encoding", help="the text encoding, such as cp1251")
     add("--sheet", help="the sheet of a workbook")
     add("--foreground", choices=FOREGROUNDS, help="which part of an image is the shape")
+    add("--kind", choices=KINDS, help="read matrices as pictures, or any text as a table")
+    add(
+        "--resolution",
+        type=int,
+        metavar="PIXELS",
+        help=f"the most pixels on a picture's side (default: {DEFAULT_RESOLUTION})",
+    )
+    add("--surface", type=int, metavar="POINTS", help="spread points over a mesh by area")
     add("--match", choices=("name", "position"), default="name", help="how files' columns line up")
 
 
@@ -74,7 +96,7 @@ def run(arguments: argparse.Namespace) -> None:
     """Read, solve and write. The outputs appear together at the end, or not at all."""
     _check(arguments)
     options = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
-    measures = bf.read_measures(arguments.files, match=arguments.match, **options)
+    measures = _read_inputs(arguments, options)
     if arguments.weights and len(arguments.weights) != len(measures):
         raise InputError(
             f"--weights has {counted(len(arguments.weights), 'value')} for "
@@ -98,7 +120,11 @@ def run(arguments: argparse.Namespace) -> None:
         if history:
             history.write(history_csv(rows))
         _finish(output, history_output)
-    if not arguments.quiet:
+    if arguments.quiet:
+        notes = dict.fromkeys(note for reading in measures.files for note in reading.notes)
+        for note in filter(lambda note: note.startswith(WARNING), notes):
+            print("baryflow: warning:", note.removeprefix(WARNING), file=sys.stderr)
+    else:
         print(summary, file=sys.stderr)
     if state.stop_reason == "max_iter" and state.iteration:
         print("baryflow: warning: still moving; raise --max-iter or --tol", file=sys.stderr)
@@ -126,6 +152,19 @@ def _check(arguments: argparse.Namespace) -> None:
         if path.resolve() in taken:
             raise InputError(f"{path} is already an input or an output, and would be overwritten")
         taken.add(path.resolve())
+
+
+def _read_inputs(arguments: argparse.Namespace, options: dict[str, Any]) -> Measures:
+    try:
+        return bf.read_measures(arguments.files, match=arguments.match, **options)
+    except TableError as error:
+        # "--mass 'mass, kg'" may name one column rather than two.
+        mass = options["mass"]
+        keys = {name_key(name).replace(", ", ","): name for name in error.available}
+        whole = keys.get(name_key(",".join(mass))) if isinstance(mass, list) else None
+        if whole is None or len(mass) == 1:
+            raise
+        return _read_inputs(arguments, options | {"mass": whole})
 
 
 def _read_start(arguments: argparse.Namespace, measures: Measures) -> bf.Measure:
@@ -202,6 +241,10 @@ def _sizes(text: str) -> list[int]:
     if not all(part.isascii() and part.isdigit() and part[0] != "0" for part in parts):
         raise argparse.ArgumentTypeError(f"{text!r} is not a size like 100, or sizes like 25,100")
     return [int(part) for part in parts]
+
+
+def _masses(text: str) -> list[str] | str | bool:
+    return [name for name in _names(text) if name] if "," in text else _column(text)
 
 
 def _column(text: str) -> str | bool:

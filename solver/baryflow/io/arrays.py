@@ -2,8 +2,6 @@
 
 import io
 import math
-import zipfile
-from dataclasses import replace
 from typing import IO
 
 import numpy as np
@@ -11,12 +9,13 @@ from numpy.dtypes import StringDType
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from baryflow.errors import InputError
-from baryflow.io.archive import damage_as_input_error
+from baryflow.errors import InputError, errors_in
+from baryflow.io.archive import damage_as_input_error, open_archive
 from baryflow.io.limits import Limits
+from baryflow.io.matrices import AS_PICTURE, read_matrices
 from baryflow.io.names import MASS_NAMES, has_role, is_familiar, role_key
 from baryflow.io.options import ReadOptions
-from baryflow.io.reading import FileReading, listed, shortened
+from baryflow.io.reading import FileReading, join_parts, listed, shortened
 from baryflow.io.table import Table, read_table
 
 _KIND = "array"
@@ -25,13 +24,12 @@ _KIND = "array"
 def read_npy(file: str, data: bytes, options: ReadOptions, limits: Limits) -> FileReading:
     """One measure from an (n,) or (n, d) array, or several from an (N, n, d) array."""
     array = load_array(io.BytesIO(data), len(data), limits)
-    return _read_arrays(file, {"": array}, options, limits)
+    return read_arrays(file, {"": array}, options, limits)
 
 
-def read_npz(
-    file: str, archive: zipfile.ZipFile, options: ReadOptions, limits: Limits
-) -> FileReading:
-    """A measure from each array, unless the arrays' names say that they are parts of one table."""
+def read_npz(file: str, data: bytes, options: ReadOptions, limits: Limits) -> FileReading:
+    """The measures in an archive of arrays."""
+    archive = open_archive(data, limits)
     arrays = {}
     cells = 0
     for member in archive.infolist():
@@ -41,10 +39,29 @@ def read_npz(
         cells += array.size
     if {"indices", "indptr", "format"} <= set(arrays):
         raise InputError("a sparse matrix cannot be read as measures; save it as a dense array")
-    table = _as_one_table(arrays, limits)
-    if table is None:
-        return _read_arrays(file, arrays, options, limits)
-    return read_table(file, _KIND, table, options, limits)
+    return read_arrays(file, arrays, options, limits)
+
+
+def read_arrays(
+    file: str, arrays: dict[str, NDArray], options: ReadOptions, limits: Limits
+) -> FileReading:
+    """A measure from each array, unless the arrays' names say that they are parts of one table."""
+    if options.kind == "picture":
+        return read_matrices(file, arrays, options, limits)
+    hints = [AS_PICTURE] if options.kind is None and any(map(_is_stack, arrays.values())) else []
+    try:
+        if table := _as_one_table(arrays, limits):
+            return read_table(file, _KIND, table, options, limits)
+        return _read_each(file, arrays, options, limits).noting(*hints)
+    except InputError as error:
+        raise error.suggesting(*(h for h in hints if h not in error.suggestions)) from None
+
+
+def _is_stack(array: NDArray) -> bool:
+    """Whether an array has the shape of several pictures, or of one in colour."""
+    if array.ndim not in (3, 4):
+        return False
+    return min(array.shape[1:3]) > 3 or (array.shape[2] >= 3 and array.dtype == np.uint8)
 
 
 def load_array(stream: IO[bytes], size: int, limits: Limits, cells_so_far: int = 0) -> NDArray:
@@ -94,7 +111,7 @@ def _as_one_table(arrays: dict[str, NDArray], limits: Limits) -> Table | None:
     return table
 
 
-def _read_arrays(
+def _read_each(
     file: str, arrays: dict[str, NDArray], options: ReadOptions, limits: Limits
 ) -> FileReading:
     parts: list[tuple[str, NDArray]] = []
@@ -109,28 +126,10 @@ def _read_arrays(
     limits.check("points", sum(len(array) for _, array in parts if array.ndim))
     readings = []
     for name, array in parts:
-        try:
-            readings.append(read_table(file, _KIND, _matrix_table(array, limits), options, limits))
-        except InputError as error:
-            if not name:
-                raise
-            raise type(error)(f"array '{shortened(name)}': {error}") from None
-    first = readings[0]
-    if len(readings) == 1:
-        return first
-    for (name, _), reading in zip(parts, readings, strict=True):
-        if (reading.dimension, reading.columns) != (first.dimension, first.columns):
-            raise InputError(
-                f"arrays '{shortened(parts[0][0])}' and '{shortened(name)}' have different "
-                "columns; name an array 'masses' or 'labels' if that is what it holds"
-            )
-    labels = [
-        f"{name} {label}".strip()
-        for (name, _), reading in zip(parts, readings, strict=True)
-        for label in reading.labels or [""]
-    ]
-    measures = [measure for reading in readings for measure in reading.measures]
-    return replace(first, measures=tuple(measures), labels=tuple(labels))
+        with errors_in(name and f"array '{shortened(name)}'"):
+            table = _matrix_table(array, limits)
+            readings.append((name, read_table(file, _KIND, table, options, limits)))
+    return join_parts(readings)
 
 
 def _matrix_table(array: NDArray, limits: Limits) -> Table:

@@ -1,39 +1,47 @@
 """The table on a sheet of an .xlsx workbook."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 from typing import Any
 
+from baryflow.columns import name_key
 from baryflow.errors import InputError
-from baryflow.io.archive import damage_as_input_error, read_member
-from baryflow.io.layout import SAMPLE_ROWS, Row, build_table, tidy
+from baryflow.io.archive import damage_as_input_error, open_archive, read_member
 from baryflow.io.limits import Limits
-from baryflow.io.names import name_key
-from baryflow.io.numbers import is_number
-from baryflow.io.options import ReadOptions
-from baryflow.io.reading import listed, shortened
-from baryflow.io.table import Table
+from baryflow.io.options import ReadOptions, ask
+from baryflow.io.reading import FileReading, listed, shortened
+from baryflow.io.table import read_table
+from baryflow.io.table.cells import UNSAVED, UNSAVED_PROBLEM
+from baryflow.io.table.layout import SAMPLE_ROWS, Row, build_table, tidy
+from baryflow.io.table.numbers import is_number
+
+_FORMULA_WITHOUT_VALUE = re.compile(rb"(?:</f>|<f [^<>]*/>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
 
 
-def read_workbook(archive: zipfile.ZipFile, options: ReadOptions, limits: Limits) -> Table:
+def read_workbook(file: str, data: bytes, options: ReadOptions, limits: Limits) -> FileReading:
     """The table on the chosen sheet, or on the only one that holds numbers."""
     import openpyxl
 
     with damage_as_input_error("workbook"), warnings.catch_warnings():
         # openpyxl warns of styles and extensions that it drops, which hold no values.
         warnings.filterwarnings("ignore", module="openpyxl")
-        book = openpyxl.load_workbook(
-            _unpacked(archive, limits), read_only=True, data_only=True, keep_links=False
-        )
+        copy = _unpacked(open_archive(data, limits), limits)
+        load = partial(openpyxl.load_workbook, copy, read_only=True, keep_links=False)
+        book = load(data_only=True)
         sheet = _choose_sheet(book.worksheets, options.sheet, limits)
-        table = build_table(_rows(sheet, limits), options, limits)
+        rows = _rows(sheet, limits)
+        if _FORMULA_WITHOUT_VALUE.search(copy.getbuffer()):
+            rows = _marking_unsaved(rows, sheet, load(data_only=False)[sheet.title])
+        table = build_table(rows, options, limits)
     if len(book.worksheets) > 1:
         table.notes.insert(0, f"Read the sheet '{shortened(sheet.title)}'.")
     table.point_is_usual = False
-    return table
+    return read_table(file, "workbook", table, options, limits)
 
 
 def _unpacked(archive: zipfile.ZipFile, limits: Limits) -> io.BytesIO:
@@ -68,7 +76,7 @@ def _choose_sheet(sheets: list[Any], wanted: str | None, limits: Limits) -> Any:
         for sheet in sheets:
             if name_key(sheet.title) == name_key(wanted):
                 return sheet
-        raise InputError(f"no sheet is named '{shortened(wanted)}'; there are {titles}")
+        raise _ask_sheet(f"no sheet is named '{shortened(wanted)}'; there are {titles}", sheets)
     filled = [
         sheet
         for sheet in sheets
@@ -76,11 +84,34 @@ def _choose_sheet(sheets: list[Any], wanted: str | None, limits: Limits) -> Any:
         and any(any(map(is_number, row)) for _, row in islice(_rows(sheet, limits), SAMPLE_ROWS))
     ]
     if len(filled) > 1:
-        raise InputError(
+        raise _ask_sheet(
             f"several sheets hold numbers ({listed(sheet.title for sheet in filled)}): "
-            "set the sheet option to one of them"
+            "set the sheet option to one of them",
+            filled,
         )
     return (filled or sheets)[0]
+
+
+def _ask_sheet(message: str, sheets: list[Any]) -> InputError:
+    return ask(message, {f"Sheet {shortened(s.title)}": {"sheet": s.title} for s in sheets[:8]})
+
+
+def _marking_unsaved(rows: Iterator[Row], saved: Any, written: Any) -> Iterator[Row]:
+    """`rows` with a mark for each formula that was never computed, which would look empty."""
+    written.reset_dimensions()
+    saved.reset_dimensions()
+    first, any_numbers = "", False
+    for (number, cells), values, formulas in zip(rows, saved.rows, written.rows, strict=True):
+        cells += [""] * (len(values) - len(cells))
+        for index, (value, formula) in enumerate(zip(values, formulas, strict=True)):
+            # A formula whose saved result is the empty string has the type of a string.
+            if formula.data_type == "f" and value.value is None and value.data_type == "n":
+                cells[index] = UNSAVED
+                first = first or f"row {number}, column {index + 1}"
+        any_numbers = any_numbers or any(map(is_number, cells))
+        yield number, tidy(cells)
+    if first and not any_numbers:
+        raise InputError(f"{first}: {UNSAVED_PROBLEM}")
 
 
 def _rows(sheet: Any, limits: Limits) -> Iterator[Row]:

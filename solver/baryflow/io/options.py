@@ -1,14 +1,17 @@
 """The corrections that override what a reader would infer."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
+from baryflow.checks import check_integer
 from baryflow.errors import InputError
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 DECIMALS = {"point": ".", "comma": ","}
 FOREGROUNDS = ("dark", "light")
+KINDS = ("picture", "table")
+DEFAULT_RESOLUTION = 128
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,8 +22,11 @@ class ReadOptions:
     ----------
     columns
         The coordinate columns, in order: each a name, or "column 3" for the third.
-    mass, group
-        The column of masses, and the column that splits the rows into measures. False for none.
+    mass
+        The column of masses, or False for none. A list of columns gives a measure for each, on
+        shared points. For a picture, "intensity" takes the grey level as mass.
+    group
+        The column that splits the rows into measures, or False for none.
     header
         The number of the row that holds the column names, from 1. 0 if there is none.
     separator
@@ -33,10 +39,17 @@ class ReadOptions:
         The name of a workbook's sheet.
     foreground
         "dark" or "light": which part of an image is the shape.
+    kind
+        "picture" reads a matrix, or a stack of them, as pictures. "table" reads text as a table
+        even if it looks like another format.
+    resolution
+        The most pixels along a picture's longer side. A larger one is averaged down.
+    surface
+        The number of points to spread over a mesh by area, in place of its vertices.
     """
 
     columns: Sequence[str] | None = None
-    mass: str | Literal[False] | None = None
+    mass: str | Sequence[str] | Literal[False] | None = None
     group: str | Literal[False] | None = None
     header: int | None = None
     separator: str | None = None
@@ -44,19 +57,23 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
     foreground: str | None = None
+    kind: str | None = None
+    resolution: int | None = None
+    surface: int | None = None
 
     def __post_init__(self) -> None:
         if self.columns is not None:
-            columns = (self.columns,) if isinstance(self.columns, str) else self.columns
-            columns = tuple(columns) if hasattr(columns, "__iter__") else ()
-            if not columns or not all(isinstance(name, str) for name in columns):
-                raise InputError('columns must be a list of names, such as ["x", "column 3"]')
-            object.__setattr__(self, "columns", columns)
-        for option in ("mass", "group", "encoding", "sheet"):
+            self._list("columns", 'a list of names, such as ["x", "column 3"]')
+        if not (self.mass is None or self.mass is False or isinstance(self.mass, str)):
+            self._list("mass", "a name or a list of names")
+        for option in ("group", "encoding", "sheet"):
             value = getattr(self, option)
-            switched_off = value is False and option in ("mass", "group")
+            switched_off = value is False and option == "group"
             if not (value is None or switched_off or isinstance(value, str)):
                 raise InputError(f"{option} must be a name, not {value!r}")
+        for option, least in (("resolution", 2), ("surface", 1)):
+            if (value := getattr(self, option)) is not None:
+                object.__setattr__(self, option, check_integer(value, option, least))
         if self.header is not None and (
             not isinstance(self.header, int) or self.header is True or self.header < 0
         ):
@@ -64,6 +81,19 @@ class ReadOptions:
         self._choose("separator", SEPARATORS)
         self._choose("decimal", DECIMALS)
         self._choose("foreground", {name: name for name in FOREGROUNDS})
+        self._choose("kind", {name: name for name in KINDS})
+        # Forms are filled from `vars(options)`, and need no field for these until they are set.
+        for option in ("kind", "resolution", "surface"):
+            if getattr(self, option) is None:
+                object.__delattr__(self, option)
+
+    def _list(self, option: str, expected: str) -> None:
+        value = getattr(self, option)
+        names = (value,) if isinstance(value, str) else value
+        names = tuple(names) if hasattr(names, "__iter__") else ()
+        if not names or not all(isinstance(name, str) for name in names):
+            raise InputError(f"{option} must be {expected}, not {value!r}")
+        object.__setattr__(self, option, names)
 
     def _choose(self, option: str, choices: dict[str, str]) -> None:
         value = getattr(self, option)
@@ -72,3 +102,32 @@ class ReadOptions:
         if value not in list(choices):
             raise InputError(f"{option} must be one of {', '.join(choices)}, not {value!r}")
         object.__setattr__(self, option, choices[value])
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """Another way to read a file. `label` and `reason` may quote the file, so show them as text.
+
+    Attributes
+    ----------
+    label
+        A few words, for a button.
+    reason
+        Why it may be right. It is also one of the reading's notes, or part of the error's message.
+    options
+        Keywords of `read_measures` to add to those in use: fields of `ReadOptions`, or `match`.
+    """
+
+    label: str
+    reason: str
+    options: Mapping[str, Any] = field(hash=False)
+
+    def apply(self, options: ReadOptions) -> ReadOptions:
+        """`options` with this suggestion taken. `match` is not one of them: it is `combine`'s."""
+        return replace(options, **{k: v for k, v in self.options.items() if k != "match"})
+
+
+def ask(message: str, choices: Mapping[str, Mapping[str, Any]]) -> InputError:
+    """An error that one of `choices` would settle. Each is a label and its options."""
+    suggestions = (Suggestion(label, message, options) for label, options in choices.items())
+    return InputError(message).suggesting(*suggestions)

@@ -7,31 +7,22 @@ from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any
 
-from baryflow.errors import InputError
-from baryflow.io.archive import open_archive
-from baryflow.io.arrays import read_npy, read_npz
-from baryflow.io.excel import read_workbook
+from baryflow.columns import LooseNames, column_order, name_key
+from baryflow.errors import InputError, errors_in
+from baryflow.io.kinds import recognise
 from baryflow.io.limits import Limits
-from baryflow.io.names import default_columns, name_key
-from baryflow.io.options import ReadOptions
+from baryflow.io.names import default_columns
+from baryflow.io.options import ReadOptions, ask
 from baryflow.io.reading import FileReading, Measures, listed
-from baryflow.io.table import read_table
-from baryflow.io.text import read_text
-from baryflow.measure import Measure
+from baryflow.io.table.advice import date_line_note
+from baryflow.measure import renamed
 
 PathLike = str | os.PathLike[str]
 
 _DEFAULT_LIMITS = Limits()
 _BLOCK_BYTES = 1 << 24
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as .xlsx or CSV",
-    b"\x1f\x8b": "a gzip file; unpack it first",
-    b'{"': "JSON; save the points as CSV",
-    b"%PDF": "a PDF; save the table as CSV or the picture as PNG",
-    b"GIF8": "a GIF; save it as PNG",
-    b"\x80\x04": "a Python pickle, which is never loaded",
-    b"\x80\x05": "a Python pickle, which is never loaded",
-}
+# The x, y and z of these kinds are ours, so they line up with any other names by position.
+_OWN_AXES = ("image", "mesh")
 
 
 def read_measures(
@@ -41,24 +32,27 @@ def read_measures(
     limits: Limits = _DEFAULT_LIMITS,
     **options: Any,
 ) -> Measures:
-    """Read the measures in one file or several: tables, NumPy arrays or pictures.
+    """Read the measures in one file or several: tables, arrays, pictures or meshes.
 
     Parameters
     ----------
     paths
-        CSV, TSV, text, .xlsx, .npy, .npz, PNG or JPEG files, recognised by their content.
+        Text tables, .xlsx, Parquet, .npy, .npz, .mat, pictures, PLY, OBJ, OFF or STL files,
+        recognised by their content.
     match : {"name", "position"}
         How the coordinates of different files are lined up.
     limits
         The largest input to accept.
     **options
         Overrides for what is otherwise inferred: `columns`, `mass`, `group`, `header`,
-        `separator`, `decimal`, `encoding`, `sheet` and `foreground`. See docs/formats.md.
+        `separator`, `decimal`, `encoding`, `sheet`, `foreground`, `kind`, `resolution` and
+        `surface`. See docs/formats.md.
 
     Returns
     -------
     list of Measure
-        The list also has `names`, `columns` and a `report` of what was inferred.
+        The list also has `names`, `columns`, a `report` of what was inferred, `suggestions` of
+        other readings, and `bins` if the measures are histograms.
     """
     settings = ReadOptions(**options)
     readings: list[FileReading] = []
@@ -74,12 +68,9 @@ def read_measures(
 
 def read_file(file: str, data: bytes, options: ReadOptions, limits: Limits) -> FileReading:
     """Read a file's content. `file` only names it, in the result and in errors."""
-    try:
+    with errors_in(file):
         limits.check("file_bytes", len(data))
-        return _read_by_content(file, data, options, limits)
-    except InputError as error:
-        error.args = (f"{file}: {error}",)
-        raise
+        return recognise(file, data, options).read(file, data, options, limits)
 
 
 def combine(readings: Sequence[FileReading], *, match: str = "name") -> Measures:
@@ -88,12 +79,15 @@ def combine(readings: Sequence[FileReading], *, match: str = "name") -> Measures
         raise InputError(f"match must be name or position, not {match!r}")
     if not readings:
         raise InputError("no files were given")
-    # A picture's x and y are ours, so the names that a user wrote come first.
-    named = sorted((r for r in readings if r.columns), key=lambda r: r.kind == "image")
+    # The names that a user wrote come first.
+    named = sorted((r for r in readings if r.columns), key=lambda r: r.kind in _OWN_AXES)
     reference = (named or readings)[0]
     aligned = [align(reading, reference, match) for reading in readings]
+    measures = [measure for reading in aligned for measure in reading.measures]
+    if note := date_line_note(reference.columns or (), measures):
+        aligned[-1] = aligned[-1].noting(note)
     return Measures(
-        (measure for reading in aligned for measure in reading.measures),
+        measures,
         measure_names(aligned),
         reference.columns or default_columns(reference.dimension),
         aligned,
@@ -116,59 +110,39 @@ def _load(path: Path, limits: Limits) -> bytes:
     return b"".join(blocks)
 
 
-def _read_by_content(file: str, data: bytes, options: ReadOptions, limits: Limits) -> FileReading:
-    if not data:
-        raise InputError("the file is empty")
-    if data.startswith((b"\x89PNG", b"\xff\xd8\xff")):
-        from baryflow.io.images import read_image
-
-        return read_image(file, data, options, limits)
-    if data.startswith(b"\x93NUMPY"):
-        return read_npy(file, data, options, limits)
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        archive = open_archive(data, limits)
-        if "[Content_Types].xml" in archive.namelist():
-            table = read_workbook(archive, options, limits)
-            return read_table(file, "workbook", table, options, limits)
-        if all(name.endswith(".npy") for name in archive.namelist()):
-            return read_npz(file, archive, options, limits)
-        raise InputError("a zip archive, but neither an .xlsx nor an .npz file")
-    for start, description in _OTHER_FORMATS.items():
-        if data.startswith(start):
-            raise InputError(description)
-    return read_table(file, "text", read_text(data, options, limits), options, limits)
-
-
 def align(reading: FileReading, reference: FileReading, match: str) -> FileReading:
     """`reading` with its coordinates in the order of those of `reference`."""
+    wanted, own = reference.columns, reading.columns
     if reading.dimension != reference.dimension:
         sides = [
             f"{r.file} is {r.dimension}-D" + (f" ({listed(r.columns)})" if r.columns else "")
             for r in (reference, reading)
         ]
-        raise InputError(f"{' but '.join(sides)}: set the columns option to those they share")
-    if reference.columns is None or reading.columns == reference.columns:
-        return reading
-    wanted = [name_key(name) for name in reference.columns]
-    own = [name_key(name) for name in reading.columns or ()]
-    if own == wanted:
-        return reading
-    if match == "name" and sorted(own) == sorted(wanted) and len(set(own)) == len(own):
-        position = {key: axis for axis, key in enumerate(own)}
-        order = [position[key] for key in wanted]
-        return replace(
-            reading,
-            measures=tuple(Measure(m.points[:, order], m.masses) for m in reading.measures),
-            columns=reference.columns,
-            notes=(*reading.notes, f"Columns reordered by name to match {reference.file}."),
+        keys = set(map(name_key, own or ()))
+        shared = [name for name in wanted or () if name_key(name) in keys]
+        raise ask(
+            f"{' but '.join(sides)}: set the columns option to those they share",
+            {f"Use {listed(shared)}": {"columns": shared}} if shared else {},
         )
-    if match == "name" and reading.columns and reading.kind != "image":
-        raise InputError(
-            f"{reference.file} has the columns {listed(reference.columns)} but {reading.file} has "
-            f"{listed(reading.columns)}: rename them, or set the match option to position"
+    if wanted is None or own == wanted:
+        return reading
+    order = column_order(own or (), wanted)
+    if order is not None and order == sorted(order):
+        return reading
+    if match == "name" and order is not None:
+        note = f"Columns reordered by name to match {reference.file}."
+        reading = replace(reading, columns=wanted)
+    elif match == "name" and own and reading.kind not in _OWN_AXES:
+        raise ask(
+            f"{reference.file} has the columns {listed(wanted)} but {reading.file} has "
+            f"{listed(own)}: rename them, or set the match option to position",
+            {"Match by position": {"match": "position"}},
         )
-    note = f"Columns matched by position to {listed(reference.columns)}."
-    return replace(reading, notes=(*reading.notes, note))
+    else:
+        note, order = f"Columns matched by position to {listed(wanted)}.", None
+    names = LooseNames(wanted)
+    measures = tuple(renamed(measure, names, order) for measure in reading.measures)
+    return replace(reading, measures=measures).noting(note)
 
 
 def measure_names(readings: Sequence[FileReading]) -> list[str]:

@@ -8,11 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from baryflow.columns import LooseNames
 from baryflow.errors import InputError
 from baryflow.io.names import (
+    are_distinct_whole_numbers,
     default_columns,
     escape_formula,
     has_role,
+    is_identifier_name,
     is_index_name,
     role_key,
 )
@@ -65,12 +68,16 @@ def _cell(value: object) -> str:
 
 def _coordinate_names(measure: Measure, columns: Sequence[str] | None) -> list[str]:
     """`columns`, with a suffix on any that would not be read back as a coordinate."""
+    if columns is None and not isinstance(measure.columns, LooseNames):
+        columns = measure.columns
     names = default_columns(measure.dimension) if columns is None else columns
     if len(names) != measure.dimension:
         raise InputError(f"{len(names)} column names were given for {measure.dimension}-D points")
     return [
         f"{name}_coordinate"
-        if is_index_name(name) or (has_role(name) and not role_key(name).startswith("weight"))
+        if is_index_name(name)
+        or (has_role(name) and not role_key(name).startswith("weight"))
+        or (is_identifier_name(name) and are_distinct_whole_numbers(values))
         else name
-        for name in names
+        for name, values in zip(names, measure.points.T, strict=True)
     ]

@@ -124,3 +124,30 @@ def test_an_output_that_is_open_elsewhere_loses_neither_file(monkeypatch, capsys
     out, history = (f"{s}-new.csv" if s in locked else f"{s}.csv" for s in ("out", "history"))
     assert len(pd.read_csv(out)) == 5
     assert "objective" in pd.read_csv(history)
+
+
+BARS = np.zeros((2, 8, 16))
+BARS[0, 2:6, 3] = BARS[1, 2:6, 7] = 1
+
+
+@pytest.mark.parametrize(
+    ("content", "words", "mean"),
+    [
+        ("bin,a,b\n0,1,0\n1,1,0\n4,0,1\n5,0,1\n", "--mass a,b", [2.5]),
+        ('x,"n, all"\n0,1\n4,3\n', "--mass n,all", [3]),
+        (BARS, "--kind picture --mass intensity --resolution 8", [4.5, 3.5]),
+        ("v 0 0 0\nv 3 0 0\nv 0 3 0\nv 90 0 0\nf 1 2 3\n", "--surface 20000", [1, 1, 0]),
+    ],
+    ids=["histograms", "a comma in a name", "pictures", "surface"],
+)
+def test_the_reading_options_have_flags(content, words, mean):
+    with Path("input").open("wb") as file:
+        file.write(content.encode()) if isinstance(content, str) else np.save(file, content)
+    assert main(["solve", "input", "-m", "1", "-o", "out.csv", *words.split()]) == 0
+    assert_allclose(bf.read_measures("out.csv")[0].mean, mean, atol=0.02)
+
+
+def test_the_date_line_is_a_warning_even_when_quiet(capsys):
+    Path("sites.csv").write_text("lat,lon\n1.5,179\n2,-179\n")
+    assert main(["solve", "sites.csv", "-q", "-m", "1", "-o", "out.csv"]) == 0
+    assert capsys.readouterr().err.startswith("baryflow: warning: the sites straddle the date")

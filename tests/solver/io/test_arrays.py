@@ -1,4 +1,3 @@
-import io
 import pickle
 
 import numpy as np
@@ -6,18 +5,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from baryflow import InputError
+from tests.solver.io.saved import npy, npz
 
 POINTS = np.arange(12.0).reshape(6, 2) ** 2
-
-
-def npy(array):
-    np.save(file := io.BytesIO(), array)
-    return file.getvalue()
-
-
-def npz(**arrays):
-    np.savez_compressed(file := io.BytesIO(), **arrays)
-    return file.getvalue()
 
 
 @pytest.mark.parametrize(

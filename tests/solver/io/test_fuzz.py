@@ -1,14 +1,11 @@
 """Any file gives the right measures or our own error."""
 
 import contextlib
-import io
 
 import numpy as np
-import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from PIL import Image
 
 from baryflow import InputError
 from baryflow.io import Limits
@@ -101,26 +98,3 @@ PIECES = [
 def test_scrambled_text_never_gives_a_traceback(text, options):
     with contextlib.suppress(InputError):
         assert all(np.isfinite(m.points).all() for m in read(text.encode(), **options).measures)
-
-
-def binary_files():
-    files = [io.BytesIO() for _ in range(5)]
-    np.save(files[0], np.eye(3))
-    np.savez(files[1], points=np.eye(3), masses=np.ones(3))
-    Image.fromarray(np.eye(9, dtype=bool)).save(files[2], "PNG")
-    Image.fromarray(np.eye(9, dtype=bool)).save(files[3], "JPEG")
-    pd.DataFrame(np.eye(2)).to_excel(files[4])
-    return [file.getvalue() for file in files]
-
-
-FILES = binary_files()
-
-
-@seeded
-@given(st.integers(0, 4), st.integers(0, 10**4), st.binary(min_size=1, max_size=3))
-def test_a_damaged_binary_file_never_gives_a_traceback(which, position, patch):
-    content = bytearray(FILES[which])
-    position %= len(content)
-    content[position : position + len(patch)] = patch
-    with contextlib.suppress(InputError):
-        assert all(np.isfinite(m.points).all() for m in read(bytes(content)).measures)

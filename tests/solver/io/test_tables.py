@@ -1,13 +1,11 @@
-import io
-
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from baryflow import InputError
 from baryflow.io import read_measures
+from tests.solver.io.saved import workbook
 
 POINTS = [[1.5, -2.25], [1234.5, 0.125], [3.0, 4.0]]
 MASSES = [0.125, 0.25, 0.625]
@@ -15,17 +13,6 @@ BODY = "1.5,-2.25,1\n1234.5,0.125,2\n3,4,5\n"
 CLEAN = "x,y,mass\n" + BODY
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 SPACED = CLEAN.replace(",", " ")
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(file := io.BytesIO())
-    return file.getvalue()
 
 
 ROWS = [["x", "y", "mass"], [1.5, -2.25, 1], [1234.5, 0.125, 2], [3, 4, 5]]
@@ -150,11 +137,11 @@ def test_names_are_never_coordinates(read, text, names):
 
 def test_overrides_replace_what_was_inferred(read):
     text = "id,height,weight,class,n\n1,170,60,a,1\n2,180,80,b,3\n3,175,70,b,0\n"
-    assert "'id' counts the rows" in read(text).report
+    assert "'t' counts the rows" in read(text.replace("id", "t")).report
     (measure,) = read(text, columns=["WEIGHT", "column 2"], mass="n", group=False)
     assert_array_equal(measure.points[:2], [[60, 170], [80, 180]])
     assert_allclose(measure.masses[:2], [0.25, 0.75])
-    assert read(text, mass=False).columns == ("id", "height", "weight", "n")
+    assert read(text, mass=False).columns == ("height", "weight", "n")
     assert read("class,x\nA,1.5\na,2\n", group="class").names == ("A", "a")
     assert read("2019,2020\n1.5,2\n", header=1).columns == ("2019", "2020")
     assert read("长度\n1\n".encode("gbk"), encoding="gbk").columns == ("长度",)

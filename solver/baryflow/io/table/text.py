@@ -1,6 +1,5 @@
 """Delimited text: its encoding, its comments and its separator."""
 
-import codecs
 import csv
 import io
 import re
@@ -8,40 +7,29 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise
 
 from baryflow.errors import InputError
-from baryflow.io.layout import SAMPLE_ROWS, Row, build_table, tidy, usual_width
+from baryflow.io.encoding import BINARY, OTHER_ENCODINGS, find_encoding
 from baryflow.io.limits import LimitError, Limits
 from baryflow.io.names import is_familiar
-from baryflow.io.numbers import is_missing, is_number
-from baryflow.io.options import SEPARATORS, ReadOptions
+from baryflow.io.options import SEPARATORS, ReadOptions, ask
 from baryflow.io.reading import counted, shortened
-from baryflow.io.table import Table
+from baryflow.io.table.columns import Table
+from baryflow.io.table.layout import SAMPLE_ROWS, Row, build_table, tidy, usual_width
+from baryflow.io.table.numbers import is_missing, is_number
 
 Line = tuple[int, str]
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-# Western words seldom hold four accented letters in a row, or anything that is valid UTF-8.
-_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]|[\xe2-\xef][\x80-\xbf]{2}")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 _COMMENT = re.compile(r" *#+(\s|$)")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _SPACED_UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
-_FORMATS = "a text table, .xlsx, .npy, .npz, PNG or JPEG"
 _CHARACTERS_PER_CELL = 64
 _SAMPLE_CHARACTERS = 30_000
-_BLOCK_BYTES = 1 << 20
 
 
 def read_text(data: bytes, options: ReadOptions, limits: Limits) -> Table:
     """The table in a CSV, TSV or space-separated file."""
     notes: list[str] = []
-    encoding = options.encoding or _find_encoding(data, notes)
+    encoding = options.encoding or find_encoding(data, notes)
     lines = _Lines(data, encoding, limits)
     remaining = iter(lines)
     sample = _take_sample(remaining)
@@ -72,32 +60,6 @@ def read_text(data: bytes, options: ReadOptions, limits: Limits) -> Table:
     return table
 
 
-def _find_encoding(data: bytes, notes: list[str]) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
-    start = data[:4096]
-    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
-        if 2 * zeros.count(0) > len(zeros):
-            return encoding
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        for offset in range(0, len(data) + 1, _BLOCK_BYTES):
-            block = data[offset : offset + _BLOCK_BYTES]
-            decoder.decode(block, final=len(block) < _BLOCK_BYTES)
-    except UnicodeDecodeError:
-        foreign = _NOT_WESTERN.search(data)
-        if foreign and not _BINARY.search(start.decode("latin-1")):
-            row = data.count(b"\n", 0, foreign.start()) + 1
-            raise InputError(
-                f"the text, as in row {row}, is neither all UTF-8 nor all Windows-1252: "
-                "set the encoding option, or save the file as UTF-8"
-            ) from None
-        notes.append("Not UTF-8, so read as Windows-1252. If names look wrong, set the encoding.")
-        return "cp1252"
-    return "utf-8"
-
-
 class _Lines:
     """The numbered lines of a file, decoded as they are needed, with comments set aside."""
 
@@ -117,8 +79,8 @@ class _Lines:
             number += 1
             _check_length(number, len(line), self._limits)
             self._limits.check("cells", number)
-            if _BINARY.search(line):
-                raise InputError(f"row {number} holds binary data; the file must be {_FORMATS}")
+            if BINARY.search(line):
+                raise InputError(f"row {number} holds binary data, so the file is damaged")
             line = _INVISIBLE.sub("", line)
             if not _COMMENT.match(line) or line.startswith("#\t"):
                 yield number, line
@@ -136,8 +98,9 @@ class _Lines:
         try:
             return self._stream.readline(self._limits.columns * _CHARACTERS_PER_CELL + 1)
         except UnicodeError:
-            raise InputError(
-                f"not {self._stream.encoding} text; if it is a table, set the encoding option"
+            raise ask(
+                f"not {self._stream.encoding} text; if it is a table, set the encoding option",
+                OTHER_ENCODINGS,
             ) from None
 
 
@@ -235,9 +198,10 @@ def _find_separator(sample: list[Line], options: ReadOptions) -> str:
         return mark
     if options.decimal == ",":
         return ";"
-    raise InputError(
+    raise ask(
         f"'{shortened(doubtful)}' could be one number or two: "
-        "set the decimal option to comma for one, or the separator option to comma for two"
+        "set the decimal option to comma for one, or the separator option to comma for two",
+        {"One number": {"decimal": "comma"}, "Two numbers": {"separator": "comma"}},
     )
 
 

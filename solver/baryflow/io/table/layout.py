@@ -11,10 +11,10 @@ from numpy.dtypes import StringDType
 from baryflow.errors import InputError
 from baryflow.io.limits import Limits
 from baryflow.io.names import has_role, is_familiar, unescape_formula
-from baryflow.io.numbers import is_missing, is_numeric
-from baryflow.io.options import ReadOptions
+from baryflow.io.options import ReadOptions, ask
 from baryflow.io.reading import counted, shortened
-from baryflow.io.table import Table
+from baryflow.io.table.columns import Table
+from baryflow.io.table.numbers import is_missing, is_numeric
 
 Row = tuple[int, list[str]]
 """A row's number in the file, from 1, and its cells."""
@@ -60,6 +60,8 @@ def build_table(
         body = [row for row in filled if row[0] > header[0]]
     else:
         header, body = _find_header(filled, commented, options.header is None, spaced, notes)
+        if body and options.kind != "table":
+            _refuse_skipped_data([row for row in filled if row[0] < (header or body[0])[0]])
     if not body:
         raise InputError("no rows of numbers were found")
 
@@ -118,8 +120,8 @@ def _find_header(
         header = above.pop()
         if above and above[-1][0] + 1 == header[0] and _is_header_too(above[-1], header):
             if not all(_UNIT.fullmatch(cell) for cell in header[1]):
-                raise InputError(
-                    f"rows {above[-1][0]} and {header[0]} could both be the header: {_SET_HEADER}"
+                raise _ask_header(
+                    f"rows {above[-1][0]} and {header[0]} could both be the header", header[0]
                 )
             notes.append(f"Skipped the units in row {header[0]}.")
             header = above.pop()
@@ -133,6 +135,27 @@ def _find_header(
         title = shortened(" ".join(filter(None, above[0][1])))
         notes.append(f"Skipped {counted(len(above), 'row')} above the table, from '{title}'.")
     return header, body
+
+
+def _ask_header(doubt: str, row: int) -> InputError:
+    choices = {f"Row {row} is the header": {"header": row}, "No header": {"header": 0}}
+    return ask(f"{doubt}: {_SET_HEADER}", choices)
+
+
+def _refuse_skipped_data(skipped: list[Row]) -> None:
+    """Titles differ from one another. Rows of numbers that are alike are another table's."""
+    seen: dict[tuple[str, int], int] = {}
+    for number, cells in skipped:
+        tag = "" if is_numeric(cells[0]) else cells[0]
+        values = cells[1:] if tag else cells
+        numbers = len(values) > 1 and all(map(is_numeric, values))
+        if numbers and (first := seen.setdefault((tag, len(values)), number)) != number:
+            raise ask(
+                f"rows {first} and {number}, above the table, look like data of another table or "
+                "format: save the points alone as CSV, or set the kind option to table to skip "
+                "them",
+                {"Skip those rows": {"kind": "table"}},
+            )
 
 
 def _is_numbered_header(rows: list[Row], numeric: tuple[int, ...]) -> bool:
@@ -151,9 +174,7 @@ def _is_numbered_header(rows: list[Row], numeric: tuple[int, ...]) -> bool:
         return False
     if len(others) < 2:
         return False
-    raise InputError(
-        f"row {number} could be a point or the column numbers of pandas: {_SET_HEADER}"
-    )
+    raise _ask_header(f"row {number} could be a point or the column numbers of pandas", number)
 
 
 def _is_damaged_data(cells: list[str], numeric: tuple[int, ...], width: int) -> bool:
@@ -184,9 +205,8 @@ def _is_header(row: Row, body: list[Row], numeric: tuple[int, ...], spaced: bool
         if 0 not in numeric or any(map(is_familiar, cells)) or (counting and len(cells) > 1):
             return True
         if len(cells) > 1 or (counting and " " not in cells[0]):
-            raise InputError(
-                f"row {row[0]} could be a title, or the names of all columns but an index: "
-                + _SET_HEADER
+            raise _ask_header(
+                f"row {row[0]} could be a title, or the names of all columns but an index", row[0]
             )
     if spaced:
         return any(map(is_familiar, cells))
@@ -235,9 +255,10 @@ def _column_names(header: Row, body: list[Row], width: int, spaced: bool) -> lis
     if len(names) == width - 1 and names[0] and _has_row_names(body):
         return ["", *names]
     if len(names) < width or (spaced and len(names) > width):
-        raise InputError(
+        raise ask(
             f"row {number} has {counted(len(names), 'name')} but the rows below have "
-            f"{counted(width, 'cell')}: check the separator and the decimal mark, or {_SET_HEADER}"
+            f"{counted(width, 'cell')}: check the separator and the decimal mark, or {_SET_HEADER}",
+            {"No header": {"header": 0}},
         )
     return names
 

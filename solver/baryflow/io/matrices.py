@@ -1,0 +1,124 @@
+"""Matrices, and stacks of them, read as pictures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from baryflow.checks import Floats
+from baryflow.errors import InputError, errors_in
+from baryflow.image import INTENSITY, refuse_negative, shape_levels
+from baryflow.io import pictures
+from baryflow.io.limits import Limits
+from baryflow.io.options import ReadOptions, Suggestion
+from baryflow.io.reading import FileReading, join_parts, listed, shortened
+
+AS_PICTURE = Suggestion(
+    "Read as a picture",
+    "If the numbers are grey levels or heights on a grid, set the kind option to picture.",
+    {"kind": "picture"},
+)
+
+_LARGEST_LEVEL = 1e150  # Sums over any picture still fit a float64.
+
+
+def read_matrices(
+    file: str, arrays: dict[str, NDArray], options: ReadOptions, limits: Limits
+) -> FileReading:
+    """A measure for each picture in the arrays."""
+    parts, points = [], 0
+    for name, picture in _pictures(arrays, limits):
+        with errors_in(name and f"picture '{shortened(name)}'"):
+            parts.append((name, read_matrix(file, picture, options, limits)))
+        points += parts[-1][1].point_count
+        limits.check("points", points)
+    if not parts:
+        raise InputError("it holds no matrix to read as a picture")
+    unused = [name for name, array in arrays.items() if array.ndim < 2]
+    return join_parts(parts).noting(*([f"Arrays not used: {listed(unused)}."] if unused else []))
+
+
+def read_matrix(file: str, matrix: NDArray, options: ReadOptions, limits: Limits) -> FileReading:
+    """The measure in one (height, width) or (height, width, colours) array."""
+    if matrix.dtype.kind not in "biuf" or not matrix.size:
+        raise InputError(f"a picture must hold real numbers, not {matrix.size} of {matrix.dtype}")
+    if not -_LARGEST_LEVEL <= float(matrix.min()) <= float(matrix.max()) <= _LARGEST_LEVEL:
+        place = np.argwhere(~(np.abs(matrix) <= np.float64(_LARGEST_LEVEL)))[0]
+        raise InputError(f"row {place[0] + 1}, column {place[1] + 1} holds {matrix[*place]}")
+    height, width = matrix.shape[:2]
+    limits.check("pixels", height * width)
+    block = pictures.block_size((height, width), matrix[0, 0].size, options, limits)
+    if matrix.ndim == 3:
+        levels, remarks = pictures.colour_levels(_shrink(_as_rgba(matrix), block).round(6), options)
+    else:
+        side, remarks = _choose_side(matrix, options)
+        levels = shape_levels(matrix, side)
+        if options.mass == INTENSITY:
+            refuse_negative(levels)
+        levels = _shrink(levels, block)
+    if block > 1:
+        remarks.append(pictures.downsampled((width, height), levels.shape, options))
+    return pictures.read_levels(file, levels, block, options, limits).noting(*remarks)
+
+
+def is_coloured(array: NDArray) -> bool:
+    """Whether the last axis holds red, green, blue and perhaps opacity."""
+    return array.ndim > 2 and array.shape[-1] in (3, 4) and array.shape[-2] > 4
+
+
+def _pictures(arrays: dict[str, NDArray], limits: Limits) -> Iterator[tuple[str, NDArray]]:
+    count = 0
+    for name, array in arrays.items():
+        if array.ndim < 2:
+            continue
+        # Machine learning keeps an axis for the one channel of a grey picture.
+        if array.ndim > 2 and array.shape[-1] == 1:
+            array = array[..., 0]
+        elif array.ndim == 4 and array.shape[1] == 1:
+            array = array[:, 0]
+        stacked = array.ndim - 2 - is_coloured(array)
+        if stacked > 1:
+            raise InputError(
+                "pictures need the shape (height, width) or (N, height, width), and any colours "
+                f"last, not {array.shape}"
+            )
+        count += len(array) if stacked else 1
+        limits.check("measures", count)
+        if stacked:
+            yield from ((f"{name} {i + 1}".strip(), part) for i, part in enumerate(array))
+        else:
+            yield name, array
+
+
+def _choose_side(matrix: NDArray, options: ReadOptions) -> tuple[str, pictures.Remarks]:
+    """High values are the shape, unless the border is flat at the highest, as paper is."""
+    edge = np.median(pictures.border(matrix).astype(np.float64))
+    on_paper = matrix.min() < edge == matrix.max()
+    side = options.foreground or ("dark" if on_paper else "light")
+    remark = f"The shape is the {'low' if side == 'dark' else 'high'} values."
+    doubtful = options.foreground is None and edge > matrix.mean(dtype=np.float64)
+    return side, [pictures.other_side(side, remark) if doubtful else remark]
+
+
+def _as_rgba(array: NDArray) -> Floats:
+    white = 255 if array.dtype == np.uint8 or array.max() > 1 else 1
+    if array.min() < 0 or array.max() > white:
+        raise InputError("colours must lie between 0 and 1, or between 0 and 255")
+    pixels = np.ones((*array.shape[:2], 4))
+    pixels[..., : array.shape[2]] = array / white
+    pixels[..., :3] *= pixels[..., 3:]
+    return pixels
+
+
+def _shrink(values: Floats, block: int) -> Floats:
+    """Means over blocks. Those at the edges may be smaller."""
+    if block == 1:
+        return values
+    # Measured from the least value, a flat matrix stays exactly flat.
+    least = values.min()
+    values = values - least
+    for _ in range(2):
+        starts = np.arange(0, len(values), block)
+        sizes = np.diff(starts, append=len(values))
+        values = (np.add.reduceat(values, starts).T / sizes).T.swapaxes(0, 1)
+    return values + least
