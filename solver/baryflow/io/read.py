@@ -20,7 +20,7 @@ from baryflow.measure import renamed
 PathLike = str | os.PathLike[str]
 
 _DEFAULT_LIMITS = Limits()
-_BLOCK_BYTES = 1 << 24
+_BLOCK_BYTES = 1 << 16
 # The x, y and z of these kinds are ours, so they line up with any other names by position.
 _OWN_AXES = ("image", "mesh")
 
@@ -100,9 +100,11 @@ def _load(path: Path, limits: Limits) -> bytes:
         with path.open("rb") as file:
             # A pipe has no size to ask for, so count as it is read too.
             blocks = [file.read(path.stat().st_size + 1)]
+            size = len(blocks[0])
             while block := file.read(_BLOCK_BYTES):
                 blocks.append(block)
-                limits.check("file_bytes", sum(map(len, blocks)))
+                size += len(block)
+                limits.check("file_bytes", size)
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
     except OSError as error:
