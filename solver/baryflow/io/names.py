@@ -30,6 +30,11 @@ def role_key(name: str) -> str:
     return _UNIT_SUFFIX.sub("", name_key(name))
 
 
+def label_key(label: str) -> str:
+    """The form that a measure's name shares with its usual slips of typing."""
+    return name_key(label).removesuffix(".0").rstrip(".")
+
+
 def is_sampler_column(name: str) -> bool:
     """Whether an MCMC sampler wrote this column about itself, as Stan does `lp__`."""
     return name.endswith("__") or name in (".chain", ".iteration", ".draw")

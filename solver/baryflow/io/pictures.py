@@ -76,20 +76,23 @@ def colour_levels(pixels: Floats, options: ReadOptions) -> tuple[Floats, Remarks
     # The largest difference in any channel: yellow on white stands out as much as black does.
     strength, lighter = np.abs(difference).max(axis=2), difference @ _LUMINANCE
     sides = {"light": strength * (lighter > 0), "dark": strength * (lighter < 0)}
-    between = _lies_between(strength, lighter)
+    shape = _shape(strength)
+    # Of what stands out from the border, the share that does so in the less common direction.
+    contrasts = np.sign(lighter[shape & (2 * np.abs(lighter) > strength)])
+    opposed = (1 - abs(contrasts.mean())) / 2 if contrasts.size else 0
+    three_tones = opposed > 0 and _has_three_tones(lighter)
     if side:
         # With three flat tones, one threshold could put the middle one with either of the others.
-        levels = sides[side] if between and _has_three_tones(lighter) else tones[side]
+        levels = sides[side] if three_tones else tones[side]
         return levels, [f"The shape is the {side} part."]
     side = "dark" if lighter.sum() < 0 else "light"
-    if between:
+    if three_tones or opposed > 0.25:
         doubt = f"Parts are darker and lighter than the border, and the shape is the {side} part."
         return sides[side], [other_side(side, doubt)]
     tone = "dark on light" if side == "dark" else "light on dark"
     remark = f"The shape is what differs from the border: {tone}."
     # A shape that reaches the border or fills most of the picture may really be the background.
-    shape = _shape(strength)
-    doubtful = border(shape).mean() > 0.2 or shape.mean() > 0.5
+    doubtful = opposed > 0 or border(shape).mean() > 0.2 or shape.mean() > 0.5
     return strength, [other_side(side, remark) if doubtful else remark]
 
 
@@ -133,12 +136,6 @@ def _is_shaded(levels: Floats) -> bool:
     """Whether middle tones are more than the soft edge of a plain shape."""
     scaled = (levels - levels.min()) / np.ptp(levels)
     return bool(3 * np.count_nonzero((scaled > 0.1) & (scaled < 0.8)) > (scaled >= 0.8).sum())
-
-
-def _lies_between(strength: Floats, lighter: Floats) -> bool:
-    """Whether what stands out from the border is partly much lighter and partly much darker."""
-    contrasts = lighter[_shape(strength) & (2 * np.abs(lighter) > strength)]
-    return bool((contrasts > 0).any() and (contrasts < 0).any())
 
 
 def _has_three_tones(lighter: Floats) -> bool:

@@ -183,8 +183,9 @@ def test_other_formats_are_turned_upright_too(read, kind):
         (npy(np.stack([ONE_BAR, 0 * ONE_BAR])), "picture '2'.*blank"),
         (npy(np.arange(5)), "no matrix"),
         (npy(np.ones((2, 5, 5, 5))), "shape"),
+        ("1,,2,3\n4,,5,6\n", "row 1, column 2: the cell is empty"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_matrix_that_is_no_picture_is_refused(read, content, message):
     with pytest.raises(bf.InputError, match=message):

@@ -228,6 +228,7 @@ def test_a_bad_cell_is_named_by_file_row_and_column(read, bad, row, header):
         ("x,s,t\n1,a,u\n2,a,v\n3,b,u\n4,b,v\n", "any of s, t: set the group option"),
         ('x,y\n1.5,"2\n3,4\n', "row 2 has an unmatched quote"),
         ("group,x\nnorth,1.5\nNorth.,2\n", "'north' and 'North.' could be one measure or two"),
+        ("s,x\nnorth,1.5\nNorth,2\nsouth,3\nsouth,4\n", "could be one measure or two"),
         ("size\nabout 1.5\n2.5\n3\n", "row 2, column 'size'"),
         ("длина\n1.5\n".encode("cp1251"), "row 1.*set the encoding option"),
         ("x,n\n1.5,é\n".encode() + b"2,\xe9\n", "neither all UTF-8"),

@@ -7,10 +7,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from baryflow.columns import name_key
 from baryflow.errors import InputError
 from baryflow.io.limits import Limits
-from baryflow.io.names import unescape_formula
+from baryflow.io.names import label_key, unescape_formula
 from baryflow.io.options import ask
 from baryflow.io.reading import shortened
 from baryflow.io.table.columns import Table, is_text
@@ -116,7 +115,7 @@ def refuse_near_duplicates(labels: list[str], group: str) -> None:
     """Typing "North" for "north" would make a measure of one point, weighted like the others."""
     seen: dict[str, str] = {}
     for label in labels:
-        twin = seen.setdefault(name_key(label).removesuffix(".0").rstrip("."), label)
+        twin = seen.setdefault(label_key(label), label)
         if twin != label:
             raise ask(
                 f"'{shortened(twin)}' and '{shortened(label)}' could be one measure or two: "

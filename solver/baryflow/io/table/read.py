@@ -79,6 +79,9 @@ def _read_points(
 
 def _read_picture(file: str, table: Table, options: ReadOptions, limits: Limits) -> FileReading:
     roles = assign_roles(table, replace(options, mass=False, group=False))
+    if options.columns is None:
+        # A column without numbers inside a picture is a hole to report, not a margin to close.
+        roles.coordinates = list(range(roles.coordinates[0], roles.coordinates[-1] + 1))
     matrix, _, notes = _read_cells(table, roles, options)
     counting = len(matrix) > 1 and np.array_equal(matrix[0], np.arange(max(matrix.shape[1], 4)))
     if counting and not table.named and options.header is None:

@@ -16,6 +16,7 @@ from baryflow.io.names import (
     is_identifier_name,
     is_index_name,
     is_sampler_column,
+    label_key,
     role_key,
 )
 from baryflow.io.options import ReadOptions, Suggestion, ask
@@ -180,8 +181,12 @@ def _repeated_names(table: Table, text: list[int]) -> int | None:
     candidates = []
     for index in text:
         names, counts = np.unique(table.columns[index], return_counts=True)
-        counts = counts[names != ""]
-        if len(counts) > 1 and 2 * counts[counts > 1].sum() > len(table.rows):
+        # "North" repeats "north", so that the slip is reported rather than the split lost.
+        uses: Counter[str] = Counter()
+        for name, count in zip(names, counts.tolist(), strict=True):
+            uses[label_key(name)] += count
+        repeats = sum(count for key, count in uses.items() if key and count > 1)
+        if np.count_nonzero(names != "") > 1 and 2 * repeats > len(table.rows):
             candidates.append(index)
     if len(candidates) > 1:
         titles = [table.titles[i] for i in candidates]
