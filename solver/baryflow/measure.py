@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
-from typing import Protocol, Self, TypeGuard, cast
+from typing import Any, Protocol, Self, TypeGuard, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -148,6 +148,13 @@ def as_measures(
             "If they are masses, pass Measure(bins, histogram) for each"
         )
     return tuple(measures)
+
+
+def in_order_of(like: Measure, particles: Any, name: str) -> Any:
+    """Particles with their named coordinates ordered as in `like`. A frame becomes an array."""
+    if is_frame(particles):
+        return as_measure(particles, name, like).points
+    return as_measure(particles, name, like) if getattr(particles, "columns", None) else particles
 
 
 def has_masses(value: object) -> TypeGuard[_HasMasses]:

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import baryflow as bf
 from baryflow.errors import InputWarning
 from baryflow.io import measure_csv
+from baryflow.measure import in_order_of
 
 pytestmark = pytest.mark.filterwarnings("error::baryflow.errors.InputWarning")
 
@@ -113,3 +114,10 @@ def test_histograms_passed_as_points_get_a_warning_at_the_callers_line():
     assert caught[0].filename == __file__
     assert bf.wasserstein(bf.Measure(first), bf.Measure(second)) == 0
     assert bf.wasserstein(2 * first, 2 * second) == 0
+
+
+def test_particles_are_put_in_the_order_of_the_inputs():
+    like = bf.Measure(FRAME)
+    assert_array_equal(in_order_of(like, STAN, "init"), POINTS)
+    assert_array_equal(in_order_of(like, bf.Measure(STAN), "init").points, POINTS)
+    assert in_order_of(like, POINTS, "init") is POINTS
