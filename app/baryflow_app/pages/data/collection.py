@@ -174,7 +174,7 @@ class Collection:
                 columns=self.columns if names or usual else None,
             )
             reading = align(reading, others, file.match)
-        if names is None and reading.kind != "image":
+        if names is None and reading.kind not in ("image", "mesh"):
             names = reading.columns
         previous = [entry for entry in earlier if entry.file == file.key]
         entries = list(self.entries)

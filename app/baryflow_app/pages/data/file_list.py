@@ -22,6 +22,7 @@ _OPTIONS = {
     "workbook": (*_TABLE_OPTIONS, "header", "sheet", "decimal", "match"),
     "array": (*_TABLE_OPTIONS, "match"),
     "image": ("foreground",),
+    "mesh": ("columns",),
 }
 _KINDS = {"xlsx": "workbook", "npy": "array", "npz": "array"}
 _KINDS |= dict.fromkeys(("png", "jpg", "jpeg"), "image")
