@@ -58,6 +58,8 @@ function trackPointer(canvas, stage, zoom, send) {
   };
 
   canvas.onpointerdown = (event) => {
+    // A release is never heard if the canvas was moved in the page meanwhile.
+    if (event.isPrimary) down.clear();
     const panning = stage.zoomable() && (event.button === 1 || event.shiftKey || down.size > 0);
     if (!stage.view() || event.button > 1 || (!panning && (event.button || down.size))) return;
     if (event.button) event.preventDefault();

@@ -10,7 +10,9 @@ function showReadout(context, view, note, { xy, readings, name, color }, [pointe
   for (let at = 1; at < readings.length; at++) if (away(at) < away(nearest)) nearest = at;
   const point = xy.slice(2 * nearest, 2 * nearest + 2);
   paintLayer(context, view, { kind: "points", xy: point, radius: 4.5, color, outline: true, opacity: 1 });
-  note.textContent = `${name} ${point[0]} · ${tickText(Number(readings[nearest].toPrecision(6)))}`;
+  const text = `${name} ${point[0]} · ${tickText(Number(readings[nearest].toPrecision(6)))}`;
+  // Screen readers announce every assignment.
+  if (note.textContent !== text) note.textContent = text;
   const [left, top, width, height] = view.area;
   const within = (at, low, high) => Math.max(Math.min(at, high), low);
   const [x, y] = [view.x(point[0]) - note.offsetWidth / 2, within(view.y(point[1]), top, top + height)];
