@@ -1,3 +1,4 @@
+import base64
 import io
 
 import numpy as np
@@ -48,8 +49,8 @@ def pixels_of(image):
 
 
 def painted(canvas):
-    script = "async (canvas) => [...await (await fetch(canvas.toDataURL())).bytes()]"
-    return Image.open(io.BytesIO(bytes(canvas.evaluate(script))))
+    _, data = canvas.evaluate("(canvas) => canvas.toDataURL()").split(",")
+    return Image.open(io.BytesIO(base64.b64decode(data)))
 
 
 def places_of(canvas, points):

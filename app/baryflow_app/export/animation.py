@@ -66,7 +66,5 @@ def _pack(frames: list[str], size: tuple[int, int], task: Task) -> Iterator[byte
     durations = [_MILLISECONDS] * len(pictures)
     durations[0], durations[-1] = _PAUSE // 3, _PAUSE
     file = io.BytesIO()
-    first.save(
-        file, "GIF", save_all=True, append_images=rest, duration=durations, loop=0, optimize=False
-    )
+    first.save(file, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
     yield file.getvalue()
