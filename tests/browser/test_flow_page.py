@@ -38,7 +38,7 @@ def pixel_at(tab, point):
         const place = canvas.locate(x, y);
         const copy = new OffscreenCanvas(1, 1).getContext("2d");
         const offset = place.map((at) => -at);
-        for (const one of canvas.parentNode.children) copy.drawImage(one, ...offset);
+        for (const one of [canvas.previousSibling, canvas]) copy.drawImage(one, ...offset);
         return Array.from(copy.getImageData(0, 0, 1, 1).data);
     }"""
     return "#" + bytes(tab.stage().evaluate(script, point.tolist())[:3]).hex()
