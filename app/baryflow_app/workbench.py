@@ -8,15 +8,15 @@ from markupsafe import Markup
 from baryflow_app.export.menu import ExportMenu
 from baryflow_app.flow.curves import objective_curve, velocity_curve
 from baryflow_app.flow.display import Display
+from baryflow_app.flow.footer import stage_footer
 from baryflow_app.flow.lower_bound import LowerBound
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.flow.play_bar import play_bar
-from baryflow_app.flow.slow_motion import narration
 from baryflow_app.flow.stage import FlowStage
 from baryflow_app.runtime.url import UrlState
-from baryflow_app.toolkit.controls import segments, slider, toggle
+from baryflow_app.toolkit.controls import segments, slider
 from baryflow_app.toolkit.element import Element, follow
-from baryflow_app.toolkit.layout import bench, card, fold, row
+from baryflow_app.toolkit.layout import bench, card, fold
 from baryflow_app.toolkit.text import Text, duration, number, stats
 
 
@@ -53,17 +53,8 @@ class Workbench:
 
     def stage_card(self, *above: Any, tools: Sequence[Any] = ()) -> Element:
         """The play bar with `tools` at its end, then `above`, the stage and its toggles."""
-        flow, display = self.flow, self.display
-        story = Text(look="callout")
-        follow(
-            lambda: story.show(narration(flow, display)), flow.param.frame, display.param.followed
-        )
-        bandwidth = slider(display.param.bandwidth, inline=True)
-        follow(lambda: setattr(bandwidth, "visible", display.density), display.param.density)
-        switches = [display.param[name] for name in ("inputs", "trails", "arrows", "density")]
-        chips = [toggle(switch, chip=True) for switch in (flow.playback.param.slow, *switches)]
-        bar = play_bar(flow, *tools, self.export.element)
-        return card("", bar, *above, self.stage, story, row(*chips, bandwidth), grow=True)
+        bar = play_bar(self.flow, *tools, self.export.element)
+        return card("", bar, *above, self.stage, *stage_footer(self.flow, self.display), grow=True)
 
     def settings_card(self, *extras: Any, unfolded: bool = False, grow: bool = True) -> Element:
         """The support size, the step and `extras`, with the start and the seed folded away."""

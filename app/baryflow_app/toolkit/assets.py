@@ -2,9 +2,13 @@
 
 import base64
 import json
+import re
 from pathlib import Path
 
+from baryflow_app.toolkit.theme import THEMES
+
 _APP = Path(__file__).parents[1]
+_GUEST_TYPE_PIXELS = 14
 _FONT_RANGES = {"latin": "U+0000-036F, U+2000-22FF", "greek": "U+0370-03FF"}
 
 
@@ -27,6 +31,20 @@ def surface_module(*folders: str) -> str:
     """The `_esm` of a Surface that draws the toolkit's elements and those in these folders."""
     sheet = f"const STYLE = {json.dumps(style(*folders))};"
     return "\n".join([sheet, _gather("js", folders), "export { render };"])
+
+
+def guest_module(*folders: str) -> str:
+    """The same for a `guest` Surface, which relies on nothing in its page.
+
+    Sizes are fixed, since rem follows the page's type. A typeface can only be declared for a whole
+    page, so it goes by a name that the page will not use.
+    """
+    module = surface_module(*folders)
+    module = re.sub(
+        r"(\d*\.?\d+)rem\b", lambda n: f"{float(n[1]) * _GUEST_TYPE_PIXELS:g}px", module
+    )
+    module += f"\nconst GUEST = {json.dumps({'fonts': font_faces(), 'themes': THEMES})};"
+    return re.sub(r"\bInter(?=[,;])", "Baryflow-Inter", module)
 
 
 def font_faces() -> str:

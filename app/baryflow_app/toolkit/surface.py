@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+import param
 from panel.custom import Children, JSComponent
 
 from baryflow_app.runtime.session import Session, explain
@@ -33,12 +34,13 @@ class Surface(JSComponent):
     """
 
     holders = Children()
+    guest = param.Boolean(doc="The page is someone else's: see embed/static/guest.js.")
 
     # Otherwise Panel would draw the whole surface anew whenever a chart comes or goes.
     _render_policy = "manual"
 
-    def __init__(self, session: Session, root: Element) -> None:
-        super().__init__(margin=0, sizing_mode="stretch_width")
+    def __init__(self, session: Session, root: Element, **params: Any) -> None:
+        super().__init__(**{"margin": 0, "sizing_mode": "stretch_width"} | params)
         self._session, self._root = session, root
         self._keys, self._serials = itertools.count(), itertools.count()
         self._by_key: dict[int, _Mount] = {}
@@ -57,6 +59,10 @@ class Surface(JSComponent):
             if child.parent is mount and id(child.item) not in staying:
                 self._unmount(child)
         self.post(element, children=self._mount_children(mount))
+
+    def call_roll(self) -> None:
+        """Ask for a message from each browser that still shows the surface. It needs no turn."""
+        self._send_msg(json.dumps([None, []]))
 
     def _queue(self, change: dict[str, Any]) -> None:
         if not self._changes:

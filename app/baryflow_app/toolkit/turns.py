@@ -1,8 +1,9 @@
-"""Gives a session its turns: on the event loop, with its document locked."""
+"""Gives a session its turns: on the event loop, and on a server with its document locked."""
 
 import asyncio
 import contextvars
 from collections.abc import Callable
+from contextlib import suppress
 
 from bokeh.document import Document
 from panel.io.state import set_curdoc
@@ -10,21 +11,39 @@ from panel.io.state import set_curdoc
 from baryflow_app.runtime.session import Session
 
 
+def _running_loop() -> asyncio.AbstractEventLoop | None:
+    with suppress(RuntimeError):
+        return asyncio.get_running_loop()
+    return None
+
+
 class Turns:
     """Pass `wake` to a `Session`, and call `begin` when its document is built.
 
     Bokeh 3.10 builds documents and runs plain callbacks on threads of its own, and 3.9 does both on
-    the loop. Both await a coroutine on the loop, so every turn is one.
+    the loop. Both await a coroutine on the loop, so every turn is one. In a notebook the loop is
+    the kernel's, so turns are taken between cells.
     """
 
     def __init__(self) -> None:
         self._loop: asyncio.AbstractEventLoop | None = None
         self._waiting: set[asyncio.Task[None]] = set()
+        self._served = True
+        self._kernel_loop = _running_loop()
 
     def begin(self, session: Session, document: Document) -> None:
-        """Take the first turn as soon as Bokeh has finished with the document."""
+        """Take the first turn as soon as Bokeh has finished with the document.
+
+        Call it again to move the session to another document.
+        """
         self._session, self._document = session, document
-        document.add_next_tick_callback(self._first_turn)
+        self._served = document.session_context is not None
+        if self._served:
+            document.add_next_tick_callback(self._first_turn)
+        else:
+            # With `nthreads`, Panel calls from a thread that has no loop.
+            self._loop = _running_loop() or self._kernel_loop
+            self.wake()
 
     def wake(self) -> None:
         """Ask for a turn, from any thread."""
@@ -44,8 +63,11 @@ class Turns:
         await self._take_turn(self._document)
 
     def _queue_turn(self) -> None:
-        # Not a next-tick callback: adding one changes the document, which needs its lock.
-        if not self._session.closed and (context := self._document.session_context):
+        if not self._served:
+            # Panel holds a notebook's documents itself, and sends each change as it is made.
+            self._session.drain()
+        elif not self._session.closed and (context := self._document.session_context):
+            # Not a next-tick callback: adding one changes the document, which needs its lock.
             task = asyncio.ensure_future(context.with_locked_document(self._take_turn))
             self._waiting.add(task)
             task.add_done_callback(self._waiting.discard)

@@ -13,7 +13,7 @@ kinds["play-bar"] = (context) => {
     label: "Step", help: "Show the next iteration.", symbol: "step", keys: ["ArrowRight"], look: "bare quiet",
   });
   const back = h("button", { hidden: true, onclick: () => send({ action: "back" }) });
-  shortcuts.set("ArrowLeft", back);
+  bindKeys(back, ["ArrowLeft"]);
   const count = h("b");
   const scrubber = h("input", { type: "range", min: 0, "aria-label": "Iteration" });
   describe(scrubber, "Go back to an earlier iteration. Keys: ← and →");

@@ -35,7 +35,7 @@ function makeButton({ label, help, symbol, keys = [], look = "" }, press) {
   showLabel(label, symbol);
   const names = { " ": "Space", ArrowRight: "→", ArrowLeft: "←" };
   describe(button, keys.length ? `${help} Key: ${names[keys[0]] ?? keys[0].toUpperCase()}` : help);
-  for (const key of keys) shortcuts.set(key, button);
+  bindKeys(button, keys);
   return [button, showLabel];
 }
 

@@ -8,6 +8,13 @@ function render({ model, el }) {
   const host = el.appendChild(h("div"));
   const shadow = host.attachShadow({ mode: "open" });
   const mounts = new Map();
+  const removal = new AbortController();
+  if (model.guest) settleAsGuest(host, model, removal.signal);
+  listenForKeys(model.guest ? host : document, shadow, removal.signal);
+  model.on("remove", () => {
+    removal.abort();
+    for (const { cleanups } of mounts.values()) cleanups.forEach((cleanup) => cleanup());
+  });
 
   const setProps = (mount, props) => {
     mount.props = { ...mount.props, ...props };
@@ -56,7 +63,10 @@ function render({ model, el }) {
   const early = new Map();
   let due = null;
   model.on("msg:custom", (text) => {
+    if (removal.signal.aborted) return;
     const [serial, changes] = JSON.parse(text);
+    // A roll call, which is answered under a key that no element has.
+    if (serial === null) return model.send_msg(JSON.stringify([-1, null]));
     early.set(serial, changes);
     if (due === null && changes.some((change) => change.root)) due = serial;
     while (early.has(due)) {

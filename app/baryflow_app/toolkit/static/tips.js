@@ -1,9 +1,10 @@
 // A control's line of help: read out by screen readers, shown on hover and on keyboard focus.
-const tip = h("div", { class: "tip", role: "tooltip", hidden: true });
+// As a popover, it is not clipped or displaced by whatever holds the surface.
+const tip = h("div", { class: "tip", role: "tooltip", popover: "manual" });
 let tipTimer;
 function hideTip() {
   clearTimeout(tipTimer);
-  tip.hidden = true;
+  tip.remove();
 }
 function describe(control, help, anchor = control) {
   control.setAttribute("aria-description", help);
@@ -13,8 +14,10 @@ function describe(control, help, anchor = control) {
       if (!anchor.isConnected) return;
       const box = anchor.getBoundingClientRect();
       tip.textContent = help;
-      tip.hidden = false;
-      document.body.append(tip);
+      const root = anchor.getRootNode();
+      (root.body ?? root).append(tip);
+      tip.style.left = 0;
+      tip.showPopover();
       const left = box.left + (box.width - tip.offsetWidth) / 2;
       const fits = box.bottom + tip.offsetHeight + 12 < innerHeight;
       tip.style.left = `${Math.max(8, Math.min(left, innerWidth - tip.offsetWidth - 8))}px`;
@@ -28,13 +31,13 @@ function describe(control, help, anchor = control) {
   }
 }
 
-const toasts = h("div", { class: "toasts" });
-function toast(text, seconds = 12) {
+function toast(text, seconds = 12, within = document.body) {
+  const toasts = within.querySelector(":scope > .toasts") ?? h("div", { class: "toasts" });
   if ([...toasts.children].some((other) => other.textContent === text)) return;
   const dismiss = h("button", { class: "button quiet", "aria-label": "Dismiss" }, icon("close"));
   const note = h("div", { class: "toast", role: "alert" }, h("span", {}, text), dismiss);
   dismiss.onclick = () => note.remove();
   toasts.append(note);
-  document.body.append(toasts);
+  within.append(toasts);
   if (seconds) setTimeout(() => note.remove(), seconds * 1000);
 }
