@@ -24,6 +24,8 @@ PAGES = (
     Page("digits", "Digits", "Explore the prototypes of handwritten digits and clothes."),
     Page("mix", "Mix", "Blend three shapes by dragging a point."),
     Page("classify", "Classify", "Draw a digit and find its nearest barycenter."),
+    Page("pictures", "Pictures", "Morph grey pictures, and give photographs one palette."),
+    Page("shapes", "Shapes", "Blend solids in three dimensions."),
     Page("gaussians", "Gaussians", "Check the flow against the closed form."),
     Page("posterior", "Posterior", "Combine the posteriors of subsets of the data."),
     Page("clustering", "Clustering", "Cluster data from summaries of its parts."),
