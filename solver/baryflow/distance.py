@@ -43,7 +43,7 @@ def interpolate(mu: MeasureLike, nu: MeasureLike, t: float) -> Measure:
     check_distances([first, second])
     plan = _match(first, [second], None, Halt()).read_plans()[0].tocoo()
     starts, stops = first.points[plan.row], second.points[plan.col]
-    return Measure(starts + share * (stops - starts), plan.data)
+    return Measure(starts + share * (stops - starts), plan.data, columns=ends[0].columns)
 
 
 def without_empty_points(measure: Measure) -> Measure:

@@ -98,22 +98,19 @@ def pairwise_distances(
 def _sides(
     measures: Iterable[MeasureLike], others: Iterable[MeasureLike] | None
 ) -> tuple[list[Measure], list[Measure]]:
+    first = as_measures(measures)
+    rows = list(map(without_empty_points, first))
     if others is None:
-        rows = list(map(without_empty_points, as_measures(measures)))
         return rows, rows
-    first, second = (
-        list(side) if isinstance(side, Iterator) else side for side in (measures, others)
-    )
-    checked = as_measures(first)
     try:
-        dimension = as_measures(second)[0].dimension
+        second = as_measures(others, like=first[0])
     except InputError as error:
         raise InputError(f"others: {error}") from None
-    if dimension != checked[0].dimension:
-        raise InputError(f"the measures are {checked[0].dimension}-D, but others are {dimension}-D")
-    # Taken together, so that data frames' columns are matched by name across the two sides.
-    both = list(map(without_empty_points, as_measures([*first, *second])))
-    return both[: len(checked)], both[len(checked) :]
+    if first[0].dimension != second[0].dimension:
+        raise InputError(
+            f"the measures are {first[0].dimension}-D, but others are {second[0].dimension}-D"
+        )
+    return rows, list(map(without_empty_points, second))
 
 
 def _groups(measures: Sequence[Measure], cuts: int) -> Iterator[slice]:

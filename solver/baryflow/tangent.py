@@ -9,7 +9,7 @@ from sklearn.decomposition import PCA
 from sklearn.utils.validation import check_is_fitted
 
 from baryflow.checks import Floats, RandomState, check_integer, check_points
-from baryflow.classify import BarycenterClassifier, Samples
+from baryflow.classify import Samples, read_samples
 from baryflow.errors import InputError
 from baryflow.flow import barycenter
 from baryflow.measure import Measure
@@ -28,6 +28,7 @@ class TangentPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
 
     A sample is a `Measure`, a greyscale image (light on dark, at least four pixels wide) or an
     array of points with one to three columns. Wrap points of higher dimension in `Measure`.
+    A data frame with named columns holds points, and is matched to the others by name.
 
     Parameters
     ----------
@@ -94,7 +95,8 @@ class TangentPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
                 "for a single measure, write [scores]"
             )
         shapes = self.mean_ + np.tensordot(scores, self.components_, axes=1)
-        return [Measure(points, self.barycenter_.masses) for points in shapes]
+        masses, columns = self.barycenter_.masses, self.barycenter_.columns
+        return [Measure(points, masses, columns=columns) for points in shapes]
 
     def targets(self, X: Samples) -> Floats:
         """Where each sample sends the barycenter's particles, of shape (samples, m, d).
@@ -102,7 +104,7 @@ class TangentPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
         Moving the particles there in straight lines morphs the barycenter into that sample.
         """
         check_is_fitted(self)
-        measures = self._to_measures(X)
+        measures = read_samples(X, self.normalize, like=self.barycenter_)
         given, fitted = measures[0].dimension, self.barycenter_.dimension
         if given != fitted:
             raise InputError(f"the samples are {given}-D, but the barycenter is {fitted}-D")
@@ -117,16 +119,13 @@ class TangentPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
     def _n_features_out(self) -> int:
         return len(self.components_)
 
-    def _to_measures(self, X: Samples) -> tuple[Measure, ...]:
-        return BarycenterClassifier(normalize=self.normalize).to_measures(X)
-
     def _fit(self, X: Samples) -> Floats:
         """Set the fitted attributes, and return the samples' targets."""
         count = check_integer(self.n_components, "n_components")
         size = check_integer(self.support_size, "support_size")
         if not isinstance(self.normalize, bool | np.bool_):
             raise InputError(f"normalize must be True or False, not {self.normalize!r}")
-        measures = self._to_measures(X)
+        measures = read_samples(X, self.normalize)
         dimension = measures[0].dimension
         if len(measures) < 2:
             raise InputError("one sample has no variation to find: give at least two")
@@ -145,7 +144,7 @@ class TangentPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
             pca = PCA(count, svd_solver="full")
             pca.fit(((targets - centre.points) * roots).reshape(len(measures), -1))
 
-        self.barycenter_ = Measure(centre.points)
+        self.barycenter_ = Measure(centre.points, columns=measures[0].columns)
         self.mean_ = targets.mean(axis=0)
         self.components_ = pca.components_.reshape(count, size, dimension) / roots
         self.explained_variance_ = pca.explained_variance_

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -65,6 +66,16 @@ def test_the_points_of_an_interpolation_keep_their_order():
     early, middle, late = (bf.interpolate(*weighted_clouds(0, 2), t) for t in (0.1, 0.5, 0.9))
     np.testing.assert_allclose((early.points + late.points) / 2, middle.points, atol=1e-12)
     np.testing.assert_array_equal(early.masses, late.masses)
+
+
+def test_data_frames_are_matched_by_name():
+    frame = pd.DataFrame(two_clouds()[1], columns=["slope", "level"])
+    swapped = frame[["level", "slope"]]
+    assert bf.wasserstein(frame, swapped, p=1) == 0
+    assert bf.pairwise_distances([frame, swapped]).max() == 0
+    assert bf.pairwise_distances([frame], [swapped]).max() == 0
+    assert bf.lower_bound([frame, swapped, frame], tight=True) == 0
+    assert bf.wasserstein(bf.interpolate(frame, swapped, 0.5), swapped) == 0
 
 
 @pytest.mark.parametrize("t", [-0.1, 1.1, np.nan, "0.5", [0.5], True])

@@ -1,6 +1,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.base import clone
 from sklearn.cluster import KMeans
@@ -65,6 +66,14 @@ def test_transform_repeats_fit_transform_after_pickling_and_in_batches(digits, m
     copy = pickle.loads(pickle.dumps(model))
     np.testing.assert_allclose(copy.transform(map(bf.Measure.from_image, digits)), scores)
     np.testing.assert_allclose(scores.var(axis=0, ddof=1), model.explained_variance_)
+
+
+def test_data_frames_are_matched_by_name():
+    frames = [pd.DataFrame(cloud, columns=["slope", "level"]) for cloud in PLANTED]
+    model = bf.TangentPCA(2, 10)
+    scores = model.fit_transform(frames)
+    np.testing.assert_allclose(model.transform([frames[0][["level", "slope"]]]), scores[:1])
+    assert model.inverse_transform(scores)[0].columns == ("slope", "level")
 
 
 def test_it_names_its_output_columns():

@@ -13,7 +13,7 @@ import baryflow as bf
 from baryflow import InputError
 from baryflow.io.atomic import atomic_write
 from baryflow.io.options import ReadOptions
-from baryflow.io.reading import counted, listed
+from baryflow.io.reading import WARNING, counted, listed
 from baryflow.io.write import csv_bytes
 from baryflow_app.cli import solve
 
@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(f"{output} is an input, and would be overwritten")
     # Both sides are read together, so that their coordinates line up.
     options = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
-    measures = bf.read_measures(files, match=arguments.match, **options)
+    measures = solve._read_inputs(argparse.Namespace(files=files, match=arguments.match), options)
     if len(measures) == 1:
         raise InputError(
             f"{files[0]} holds one measure, and a distance needs two: "
@@ -80,7 +80,11 @@ def run(arguments: argparse.Namespace) -> None:
         )
         lines = ([name, *row.tolist()] for name, row in zip(measures.names, matrix, strict=False))
         stream.write(csv_bytes(["measure", *measures.names[columns]], lines))
-    if not arguments.quiet:
+    if arguments.quiet:
+        for note in dict.fromkeys(note for reading in measures.files for note in reading.notes):
+            if note.startswith(WARNING):
+                print("baryflow: warning:", note.removeprefix(WARNING), file=sys.stderr)
+    else:
         print(measures.report, file=sys.stderr)
         print(
             f"W{arguments.p} from {counted(count, 'measure')} ({listed(measures.names[rows])}) to "

@@ -90,7 +90,7 @@ def rising_bounds(
         check_distances([kept.get(n, absent) for n in range(len(given))])
     elif not isinstance(pairwise, Real) or not 0 <= float(pairwise) < np.inf:
         raise InputError(f"pairwise must be a finite number that is not negative, not {pairwise!r}")
-    candidate = None if particles is None else as_measure(particles, "particles")
+    candidate = None if particles is None else as_measure(particles, "particles", like=given[0])
     if candidate is not None and candidate.dimension != dimension:
         raise InputError(f"particles are {candidate.dimension}-D, and the measures {dimension}-D")
     return _rise(inputs, shares, tight, pairwise, candidate, halt or Halt(), check_n_jobs(n_jobs))

@@ -50,6 +50,17 @@ def test_it_takes_the_reading_flags_and_the_power(capsys):
     assert printed(capsys, f"{reading} -p 1").iloc[0, 1] == 1
 
 
+def test_histograms_are_columns_of_one_table(capsys):
+    Path("one.csv").write_text("bin,a,b\n0,1,0\n1,2,0\n4,0,1\n5,0,2\n")
+    assert printed(capsys, "one.csv --mass a,b").iloc[0, 1] == pytest.approx(4)
+
+
+def test_quiet_keeps_the_readers_warnings(capsys):
+    Path("one.csv").write_text("measure,latitude,longitude\na,1,179\na,1,-179\nb,2,-179\n")
+    assert main(["distances", "one.csv", "-q"]) == 0
+    assert "date line" in capsys.readouterr().err
+
+
 def test_names_stay_text_and_quiet_is_quiet(capsys):
     Path("one.csv").write_text('measure,x\n=1+1,0\n"b,c",1\n')
     assert main(["distances", "one.csv", "-q"]) == 0
