@@ -5,7 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 from baryflow.bounds import lower_bound
 from baryflow.distance import interpolate, wasserstein
-from baryflow.errors import CancelledError, ConvergenceWarning, InputError, PrecisionWarning
+from baryflow.errors import (
+    CancelledError,
+    ConvergenceWarning,
+    InputError,
+    InputWarning,
+    PrecisionWarning,
+)
 from baryflow.flow import barycenter, flow, median
 from baryflow.measure import Measure
 from baryflow.state import State
@@ -24,6 +30,7 @@ __all__ = [
     "CancelledError",
     "ConvergenceWarning",
     "InputError",
+    "InputWarning",
     "Measure",
     "PrecisionWarning",
     "State",
