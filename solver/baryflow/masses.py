@@ -25,7 +25,7 @@ _Propose = Callable[[State], State | None]
 
 # With at most this many input points in all, a round takes milliseconds.
 _FEW_POINTS = 400
-# HiGHS cannot be interrupted, and takes about a second at these sizes.
+# HiGHS cannot be interrupted, and takes a second or two at these sizes.
 _MOST_PROGRAMME_POINTS, _MOST_PROGRAMME_ENTRIES = 2500, 50_000
 _MOST_TUPLE_ENTRIES = 2_000_000
 _TRADES, _MOVES = 4, 6  # in one proposal from cells, and in one from slopes
