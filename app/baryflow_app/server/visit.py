@@ -18,7 +18,7 @@ _RELEASE_SECONDS = 1
 
 
 class AppSurface(Surface):
-    _esm = surface_module("canvas", "flow", "export", "pages", "server")
+    _esm = surface_module("canvas", "flow", "export", "blend", "pages", "server")
 
 
 def _release_memory() -> None:

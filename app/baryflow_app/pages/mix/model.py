@@ -12,6 +12,7 @@ from PIL import Image
 import baryflow as bf
 from baryflow.errors import InputError
 from baryflow.image import foreground_points
+from baryflow_app.blend import geometry
 from baryflow_app.flow.inputs import Input, input_color
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.images.classes import ImageSample
@@ -24,7 +25,8 @@ from baryflow_datasets.shapes import SHAPES, shape
 Points = NDArray[np.float64]
 
 CORNER_NAMES = ("top", "left", "right")
-CORNERS = np.array([[0, 2], [-np.sqrt(3), -1], [np.sqrt(3), -1]]) * 5 / np.sqrt(12)
+_SIDE = 5
+CORNERS = _SIDE * geometry.CORNERS[3]
 GROUPS = {
     "Handwritten digits": [f"digit-{label}" for label in range(10)],
     "Digit prototypes": [f"mnist-{label}" for label in range(10)],
@@ -64,15 +66,6 @@ def source_points(source: str, task: Task) -> Points:
         )
     points = points - points.mean(axis=0)
     return points / np.linalg.norm(points, axis=1).max()
-
-
-def weights_at(place: Points) -> tuple[float, ...]:
-    """The weights of the triangle's point nearest to `place`, in thousandths that sum to one."""
-    weights = np.linalg.solve(np.vstack([CORNERS.T, np.ones(3)]), [*place, 1])
-    # The triangle is equilateral, so its nearest point is the projection onto the simplex.
-    excess = (np.cumsum(np.sort(weights)[::-1]) - 1) / np.arange(1, 4)
-    thousandths = np.round(1000 * np.cumsum(np.maximum(weights - excess.max(), 0)))
-    return tuple((np.diff(thousandths, prepend=0) / 1000).tolist())
 
 
 def _solve_map(measures: Sequence[bf.Measure], task: Task) -> list[Points]:
@@ -129,7 +122,7 @@ class Mix(param.Parameterized):
 
     def move_to(self, place: Points) -> None:
         """Take the weights of a point, or of the nearest one if it is outside the triangle."""
-        self.flow.weights = weights_at(place)
+        self.flow.weights = geometry.weights_at(place / _SIDE, len(CORNERS))
 
     def _check_weights(self, event: param.parameterized.Event) -> None:
         if event.new and (len(event.new) != len(CORNERS) or not any(event.new)):

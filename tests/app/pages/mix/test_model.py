@@ -2,8 +2,6 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import baryflow as bf
 from baryflow_app.pages.mix.model import (
@@ -12,7 +10,6 @@ from baryflow_app.pages.mix.model import (
     Mix,
     source_name,
     source_points,
-    weights_at,
 )
 from baryflow_app.runtime.job import Task
 from baryflow_app.runtime.url import UrlState
@@ -23,18 +20,6 @@ def open_mix(session, query=""):
     mix.catalogue_job.cancel()
     session.settle(mix.flow)
     return mix
-
-
-@settings(derandomize=True, deadline=None)
-@given(x=st.floats(-9, 9), y=st.floats(-9, 9))
-def test_weights_give_the_nearest_point_of_the_triangle(x, y):
-    place = np.array([x, y])
-    weights = np.array(weights_at(place))
-    assert weights.min() >= 0
-    assert weights.sum() == pytest.approx(1)
-    lattice = [(a, b, 60 - a - b) for a in range(61) for b in range(61 - a)]
-    nearest = np.linalg.norm(np.array(lattice) / 60 @ CORNERS - place, axis=1).min()
-    assert np.linalg.norm(weights @ CORNERS - place) <= nearest + 0.01
 
 
 @pytest.mark.parametrize("weights", [(0.2, 0.3, 0.5), (0, 0.5, 0.5), (1, 0, 0)])
