@@ -6,21 +6,27 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from baryflow_app.canvas.layers import Bounds, Layer, encode
+from baryflow_app.canvas.space import Camera
 from baryflow_app.toolkit.element import Element
 
 
 @dataclass(frozen=True, eq=False)
 class Tile:
-    """One picture, its layers drawn in order at equal aspect. Without layers it is a blank."""
+    """One picture, its layers drawn in order at equal aspect. Without layers it is a blank.
+
+    With a `camera`, `bounds` is a window on what that sees, such as `space.WINDOW`.
+    """
 
     label: str
     layers: Sequence[Layer] = ()
     bounds: Bounds = (-0.5, 27.5, -0.5, 27.5)
     caption: str = ""
+    camera: Camera | None = None
 
     @cached_property
     def encoded(self) -> str:
-        return json.dumps(vars(self) | {"layers": encode(self.layers)})
+        camera = self.camera and vars(self.camera)
+        return json.dumps(vars(self) | {"layers": encode(self.layers), "camera": camera})
 
 
 class Gallery(Element):

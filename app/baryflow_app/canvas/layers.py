@@ -31,14 +31,21 @@ def bounds_of(*clouds: ArrayLike, margin: float = 0.06, equal: bool = True) -> B
     return left, right, bottom, top
 
 
-def _pack(array: ArrayLike, dtype: str) -> str:
+def pack(array: ArrayLike, dtype: str) -> str:
+    """An array as the text that `static/paint.js` unpacks."""
     return base64.b64encode(np.ascontiguousarray(array, dtype=dtype).tobytes()).decode()
 
 
-def _pack_points(points: ArrayLike) -> dict[str, Any]:
-    xy = np.asarray(points, dtype=np.float64).reshape(-1, 2)
-    origin = xy[0] if len(xy) else np.zeros(2)
-    return {"xy": _pack(xy - origin, "<f4"), "origin": origin.tolist()}
+def pack_points(points: ArrayLike) -> dict[str, Any]:
+    """The same for places in the plane or in space."""
+    xy = _rows(points)
+    origin = xy[0] if len(xy) else np.zeros(xy.shape[1])
+    return {"xy": pack(xy - origin, "<f4"), "origin": origin.tolist()}
+
+
+def _rows(points: ArrayLike) -> NDArray[np.float64]:
+    array = np.asarray(points, dtype=np.float64)
+    return array.reshape(-1, 3 if array.shape[-1:] == (3,) else 2)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,7 +59,7 @@ class Layer:
         return {"kind": type(self).__name__.lower(), **self._packed(values)}
 
     def _packed(self, values: dict[str, Any]) -> dict[str, Any]:
-        return values | _pack_points(values["xy"])
+        return values | pack_points(values["xy"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +75,9 @@ class Points(Layer):
     def _packed(self, values: dict[str, Any]) -> dict[str, Any]:
         if not isinstance(self.color, str):
             palette, shades = np.unique(self.color, return_inverse=True)
-            values |= {"color": None, "palette": palette.tolist(), "shades": _pack(shades, "u1")}
+            values |= {"color": None, "palette": palette.tolist(), "shades": pack(shades, "u1")}
         if np.ndim(self.radius):
-            values["radius"] = _pack(self.radius, "<f4")
+            values["radius"] = pack(self.radius, "<f4")
         return super()._packed(values)
 
 
@@ -85,9 +92,9 @@ class Lines(Layer):
     fill: float = 0
 
     def _packed(self, values: dict[str, Any]) -> dict[str, Any]:
-        paths = [np.reshape(path, (-1, 2)) for path in values.pop("paths")]
+        paths = [_rows(path) for path in values.pop("paths")]
         lengths = [len(path) for path in paths]
-        return values | {"lengths": lengths} | _pack_points(np.vstack(paths) if paths else [])
+        return values | {"lengths": lengths} | pack_points(np.vstack(paths) if paths else [])
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +109,7 @@ class Segments(Layer):
 
     def _packed(self, values: dict[str, Any]) -> dict[str, Any]:
         ends = np.broadcast_arrays(values.pop("starts"), values.pop("ends"))
-        return values | _pack_points(np.hstack(ends))
+        return values | pack_points(np.stack(ends, axis=-2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +132,7 @@ class Raster(Layer):
         return values | {
             "bounds": self.bounds or (-0.5, width - 0.5, -0.5, height - 0.5),
             "shape": image.shape,
-            "values": _pack(np.round(255 * opacities), "u1"),
+            "values": pack(np.round(255 * opacities), "u1"),
         }
 
 
@@ -183,7 +190,7 @@ class Readout(Layer):
     color: str = "ink"
 
     def _packed(self, values: dict[str, Any]) -> dict[str, Any]:
-        return super()._packed(values | {"readings": _pack(self.readings, "<f8")})
+        return super()._packed(values | {"readings": pack(self.readings, "<f8")})
 
 
 def encode(layers: Layer | Sequence[Layer] | None) -> list[dict[str, Any]]:

@@ -1,13 +1,15 @@
 """A canvas of named layers that the browser moves smoothly, and that reports the pointer."""
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from baryflow_app.canvas.gallery import Tile
 from baryflow_app.canvas.layers import Bounds, Layer, encode
+from baryflow_app.canvas.space import WINDOW, Camera
 from baryflow_app.toolkit.element import Element
 
 
@@ -39,7 +41,8 @@ class Stage(Element):
     """Draws layers within `bounds`. It fills the height left in its card unless given `height`.
 
     `label` names the picture for screen readers and tests. With `equal`, a unit is as long on
-    both axes. With `zoom`, the visitor can zoom and pan, until new `bounds` are drawn.
+    both axes. With `zoom`, the visitor can zoom and pan, until new `bounds` are drawn. With a
+    `camera` it shows three dimensions and the visitor orbits them, which `on_turn` hears of.
     """
 
     def __init__(
@@ -53,11 +56,16 @@ class Stage(Element):
         height: int | None = None,
         help: str = "",
         look: str = "",
+        camera: Camera | None = None,
     ) -> None:
         props = {"label": label, "help": help, "height": height, "look": look, "pointer": None}
         props["zoom"] = zoom
         super().__init__("stage", (), self._hear, equal=equal, axes=axes and vars(axes), **props)
-        self.bounds = bounds
+        self.bounds = WINDOW if camera else bounds
+        self.on_turn: Callable[[float, float], object] | None = None
+        self._home = camera
+        self._turn: tuple[float, float] | None = None
+        self._ready = self._spin = False
         self._layers: dict[str, list[Layer]] = {}
         self._on_pointer: Callable[[Pointer], object] | None = None
         self._then: Callable[[], object] | None = None
@@ -98,6 +106,38 @@ class Stage(Element):
         """Show the whole of `bounds` again."""
         self._send_layers({}, 0, receipt=False, unzoom=True)
 
+    @property
+    def camera(self) -> Camera | None:
+        """The camera as the visitor has turned it."""
+        if self._home is None or self._turn is None:
+            return self._home
+        return replace(self._home, yaw=self._turn[0], pitch=self._turn[1])
+
+    def set_camera(self, camera: Camera | None) -> None:
+        """Show three dimensions, or two. A reset returns to this camera's angles."""
+        if camera is not None and self._home is None:
+            self.bounds = WINDOW
+        unzoom, self._home = (camera is None) != (self._home is None), camera
+        self._send_layers({}, 0, receipt=False, unzoom=unzoom)
+
+    def turn(self, yaw: float, pitch: float) -> None:
+        """Orbit to these angles, as the visitor might."""
+        at_home = self._home is not None and (yaw, pitch) == (self._home.yaw, self._home.pitch)
+        self._turn = None if at_home else (yaw, pitch)
+        self._send_layers({}, 0, receipt=False, turn=self._turn)
+
+    def spin(self, *, asked: bool = False) -> None:
+        """Go round once, slowly, until the visitor takes hold.
+
+        One who prefers reduced motion must have `asked`. Asking during a spin stops it.
+        """
+        self._spin = not self._ready
+        self._send_layers({}, 0, receipt=False, spin="asked" if asked else True)
+
+    def tile(self, label: str = "", caption: str = "") -> Tile:
+        """What is on show and from which side, for a picture of it."""
+        return Tile(label, self.layers_except(), self.bounds, caption, self.camera)
+
     def layers_except(self, names: Collection[str] = ()) -> list[Layer]:
         """The layers on show, for a picture of them."""
         return [one for name, group in self._layers.items() if name not in names for one in group]
@@ -113,22 +153,27 @@ class Stage(Element):
         self.update(pointer=mode)
 
     def _send_layers(
-        self, layers: dict[str, list[Layer]], seconds: float, *, receipt: bool, unzoom: bool = False
+        self, layers: dict[str, list[Layer]], seconds: float, *, receipt: bool, **more: Any
     ) -> None:
         if self.surface is None:
             return
         self.send(
             layers={name: encode(group) for name, group in layers.items()},
             bounds=self.bounds,
-            unzoom=unzoom,
+            camera=self._home and vars(self._home),
             seconds=seconds,
             hold=self._hold,
             serial=self._serial if receipt else None,
+            **more,
         )
 
     def _hear(self, message: dict[str, Any]) -> None:
         if "ready" in message:
-            self._send_layers(self._layers, 0, receipt=self._then is not None)
+            orbit = {"turn": self._turn, "spin": self._spin}
+            self._ready, self._spin = True, False
+            self._send_layers(self._layers, 0, receipt=self._then is not None, **orbit)
+        elif "turn" in message:
+            self._hear_turn(message["turn"], spinning=bool(message["spinning"]))
         elif message.get("drawn") == self._serial and self._then is not None:
             then, self._then = self._then, None
             then()
@@ -136,3 +181,11 @@ class Stage(Element):
             xy = np.array([message["x"], message["y"]], dtype=np.float64)
             path = np.array(message["path"], dtype=np.float64).reshape(-1, 2)
             self._on_pointer(Pointer(message["pointer"], xy, path, float(message["pixel"])))
+
+    def _hear_turn(self, angles: Sequence[float] | None, *, spinning: bool) -> None:
+        self._turn = None
+        if angles is not None:
+            yaw, pitch = np.nan_to_num(np.array(angles, dtype=np.float64)).tolist()
+            self._turn = ((yaw + 180) % 360 - 180, min(max(pitch, -90), 90))
+        if self.on_turn is not None and (camera := self.camera) is not None and not spinning:
+            self.on_turn(camera.yaw, camera.pitch)

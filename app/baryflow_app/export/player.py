@@ -8,7 +8,8 @@ from baryflow_app.export.film import Film
 from baryflow_app.toolkit.assets import font_faces
 from baryflow_app.toolkit.theme import THEMES
 
-_SCRIPTS = ("toolkit/element.js", "canvas/paint.js", "canvas/sprites.js", "export/picture.js")
+_PAINTER = [f"canvas/{name}.js" for name in ("paint", "sprites", "space", "light", "balls")]
+_SCRIPTS = ("toolkit/element.js", *_PAINTER, "export/picture.js")
 
 
 def player_html(film: Film) -> bytes:

@@ -11,7 +11,7 @@ kinds.gallery = (context, { label, help, clickable }) => {
     const surface = prepareCanvas(canvas, width, height);
     const view = viewport(appearanceOf(el), tile.bounds, [0, 0, width, height]);
     view.marks = Math.min(Math.max(view.type / 14, 1), 1.6);
-    for (const layer of tile.layers) paintLayer(surface, view, layer);
+    paintLayers(surface, { ...view, camera: tile.camera }, tile.layers);
   };
   const addCell = (position) => {
     const [canvas, title, caption] = [h("canvas"), h("span"), h("small")];

@@ -13,11 +13,13 @@ function appearanceOf(node) {
 // Coordinates arrive as float32 offsets from a float64 origin, so far-off data keeps its detail.
 async function unpack(layer) {
   if ("xy" in layer) {
+    layer.dimension = layer.origin.length;
     const offsets = new Float32Array(decode(layer.xy).buffer);
-    layer.xy = Float64Array.from(offsets, (offset, at) => offset + layer.origin[at % 2]);
+    layer.xy = Float64Array.from(offsets, (offset, at) => offset + layer.origin[at % layer.dimension]);
   }
   if (typeof layer.radius === "string") layer.radius = new Float32Array(decode(layer.radius).buffer);
   if (layer.shades) layer.shades = decode(layer.shades);
+  if (layer.rgb) layer.rgb = decode(layer.rgb);
   if (layer.values) layer.values = decode(layer.values);
   if (layer.readings) layer.readings = new Float64Array(decode(layer.readings).buffer);
   if (layer.file) layer.image = await createImageBitmap(new Blob([decode(layer.file)]));
@@ -169,15 +171,21 @@ const painters = {
   },
 };
 
-function paintLayer(context, view, layer, opacity = 1) {
+function paintLayer(context, view, layer) {
   context.save();
   context.beginPath();
   const [left, top, width, height] = view.area;
   context.rect(left - 5, top - 5, width + 10, height + 10);
   context.clip();
-  context.globalAlpha = layer.opacity * opacity;
+  context.globalAlpha = layer.opacity;
   painters[layer.kind](context, view, layer);
   context.restore();
+}
+
+// Layers in space wait for a camera, which may be a message behind them.
+function paintLayers(context, view, layers) {
+  if (view.camera) paintSpace(context, view, layers);
+  else for (const layer of layers) if (layer.dimension !== 3) paintLayer(context, view, layer);
 }
 
 function ticks(low, high, count, whole) {

@@ -1,4 +1,5 @@
-// Mouse, fingers and keyboard on a stage. They work the page's tool (its mode), or else the zoom.
+// Mouse, fingers and keyboard on a stage. They work the page's tool (its mode), or else the zoom
+// and the orbit.
 
 // A press that strays less than this is a click.
 const CLICK_PIXELS = 6;
@@ -42,17 +43,17 @@ function pointerTool(stage, send) {
 }
 
 // `stage` gives view(), mode(), zoomable() and schedule().
-function trackPointer(canvas, stage, zoom, send) {
+function trackPointer(canvas, stage, zoom, orbit, send) {
   const tool = pointerTool(stage, send);
   const down = new Map();
-  // `gesture` is "tool", "pan", or one that is yet to be decided: "click" or "finger".
+  // `gesture` is "tool", "pan", "orbit", or one that is yet to be decided: "click" or "finger".
   let [gesture, start, timer, cross, hover] = [null, null, 0, null, null];
   const placeOf = (event) => [event.offsetX, event.offsetY];
   const apart = (one, other) => Math.hypot(one[0] - other[0], one[1] - other[1]);
   const begin = (next) => {
     clearTimeout(timer);
     gesture = next;
-    canvas.toggleAttribute("data-panning", next === "pan");
+    canvas.toggleAttribute("data-panning", next === "pan" || next === "orbit");
     if (next === "tool") tool.press(start);
     stage.schedule();
   };
@@ -67,6 +68,7 @@ function trackPointer(canvas, stage, zoom, send) {
     down.set(event.pointerId, (start = hover = placeOf(event)));
     cross = null;
     tool.abandon();
+    orbit.hold();
     if (panning) begin("pan");
     else if (!["drag", "draw"].includes(stage.mode())) begin("click");
     else if (event.pointerType !== "touch") begin("tool");
@@ -83,11 +85,13 @@ function trackPointer(canvas, stage, zoom, send) {
       // Until the stage is zoomed, a lone finger is left to scroll the page.
       const scrolling = event.pointerType === "touch" && !zoom.bounds();
       if (gesture === "finger") begin("tool");
+      else if (gesture === "click" && orbit.camera()) begin("orbit");
       else if (gesture === "click") begin(scrolling || !stage.zoomable() ? null : "pan");
     }
     if (gesture === "click") return;
     down.set(event.pointerId, place);
     if (gesture === "tool") tool.move(place);
+    else if (gesture === "orbit") orbit.drag(before, place);
     else if (gesture === "pan") {
       // While one finger moves, the other holds its point still.
       const other = [...down].find(([id]) => id !== event.pointerId)?.[1];
@@ -113,7 +117,9 @@ function trackPointer(canvas, stage, zoom, send) {
   canvas.onkeydown = (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
-    if (!zoom.key(event, way, cross)) {
+    if (way && orbit.camera() && !cross && !event.shiftKey) orbit.step(way);
+    else if (event.key === "Escape" && cross && orbit.camera()) cross = null;
+    else if (!zoom.key(event, way, cross)) {
       // After a click the arrows stay with playback, until Enter calls up the cross.
       if (event.key !== "Enter" ? !(way && cross) : !stage.mode()) return;
       if (!cross) cross = size().map((extent) => extent / 2);
@@ -131,11 +137,12 @@ function trackPointer(canvas, stage, zoom, send) {
     stage.schedule();
   };
   canvas.onkeyup = (event) => {
-    if (event.key === "Tab" && stage.mode()) cross ??= size().map((extent) => extent / 2);
+    if (event.key === "Tab" && stage.mode() && !orbit.camera()) cross ??= size().map((extent) => extent / 2);
     stage.schedule();
   };
 
   return {
+    busy: () => gesture === "pan" || gesture === "orbit",
     place: () => (gesture === "pan" ? null : (cross ?? hover)),
     paint(context, view) {
       const stroke = (points, width) => {

@@ -2,34 +2,54 @@
 
 const TRAIL_LENGTH = 24;
 
-function positionsAt({ layer, from, start, duration }, now) {
-  const share = (now - start) / duration;
-  if (!from || !(share < 1)) return layer.xy;
-  return layer.xy.map((end, at) => from[at] + (end - from[at]) * Math.max(share, 0));
+const shareAt = ({ start, duration }, now) => (duration ? Math.min(Math.max((now - start) / duration, 0), 1) : 1);
+
+// A sprite's layer, with the fields that glide as they are now.
+function layerAt(sprite, now) {
+  const [{ layer, from }, share] = [sprite, shareAt(sprite, now)];
+  if (!from || share === 1) return layer;
+  const between = (start, end) => start + (end - start) * share;
+  const fields = Object.entries(from).map(([name, starts]) => {
+    const ends = layer[name];
+    return [name, ends.map ? ends.map((end, at) => between(starts[at], end)) : between(starts, ends)];
+  });
+  return { ...layer, ...Object.fromEntries(fields) };
 }
 
 // When the number of particles changes, each new one sets out from the nearest old one.
-function nearestOrigins(old, xy) {
+function nearestOrigins(old, xy, dimension) {
   const origins = new Float64Array(xy.length);
-  for (let at = 0; at < xy.length; at += 2) {
-    let least = Infinity;
-    for (let other = 0; other < old.length; other += 2) {
-      const distance = (old[other] - xy[at]) ** 2 + (old[other + 1] - xy[at + 1]) ** 2;
-      if (distance < least) [least, origins[at], origins[at + 1]] = [distance, old[other], old[other + 1]];
+  for (let at = 0; at < xy.length; at += dimension) {
+    let [least, nearest] = [Infinity, 0];
+    for (let other = 0; other < old.length; other += dimension) {
+      let distance = 0;
+      for (let axis = 0; axis < dimension; axis++) distance += (old[other + axis] - xy[at + axis]) ** 2;
+      if (distance < least) [least, nearest] = [distance, other];
     }
+    origins.set(old.subarray(nearest, nearest + dimension), at);
   }
   return origins;
 }
 
+// The fields from which `layer` can glide out of `shown`, if any.
+function glideFrom(shown, layer) {
+  const { kind, xy, dimension } = layer;
+  const from = {};
+  if (shown.xy.length === xy.length) from.xy = shown.xy;
+  else if (["points", "balls"].includes(kind) && shown.xy.length && shown.xy.length * xy.length < 5e6 * dimension ** 2) {
+    from.xy = nearestOrigins(shown.xy, xy, dimension);
+  } else return null;
+  for (const name of kind === "balls" ? ["radius", "rgb"] : []) {
+    if (layer[name] && shown[name] && layer[name].length === shown[name].length) from[name] = shown[name];
+  }
+  return from;
+}
+
 function nextSprite(old, layer, now, duration) {
   const sprite = { layer, start: now, duration, past: new Map(old?.past) };
-  const same = old?.layer.kind === layer.kind;
-  if (duration && same && ["points", "segments", "labels"].includes(layer.kind)) {
-    const shown = positionsAt(old, now);
-    if (shown.length === layer.xy.length) sprite.from = shown;
-    else if (layer.kind === "points" && shown.length && shown.length * layer.xy.length < 2e7) {
-      sprite.from = nearestOrigins(shown, layer.xy);
-    }
+  const same = old?.layer.kind === layer.kind && old.layer.dimension === layer.dimension;
+  if (duration && same && ["points", "balls", "segments", "labels"].includes(layer.kind)) {
+    sprite.from = glideFrom(layerAt(old, now), layer);
   }
   if (duration && !sprite.from) Object.assign(sprite, { fading: true, faded: old?.layer });
   if (layer.trail) {
@@ -57,18 +77,23 @@ function advanceSprites(groups, named, now, duration) {
 function trailsOf({ layer, past }, xy) {
   const keys = [...past.keys()].filter((key) => key < layer.trail.index).sort((a, b) => a - b);
   const stops = [...keys.map((key) => past.get(key)), xy];
-  return { kind: "trails", stops, color: layer.color, opacity: xy.length > 1200 ? 0.2 : 0.38 };
+  const { color, dimension } = layer;
+  return { kind: "trails", stops, color, dimension, opacity: xy.length > 600 * dimension ? 0.2 : 0.38 };
 }
 
-function paintSprite(context, view, sprite, now) {
-  const { layer, start, duration } = sprite;
-  const share = duration ? Math.min(Math.max((now - start) / duration, 0), 1) : 1;
-  const xy = layer.xy && positionsAt(sprite, now);
-  if (layer.trail?.visible) paintLayer(context, view, trailsOf(sprite, xy));
-  if (sprite.faded && share < 1) {
+// The layers that show a sprite now: its trails, what it replaces, and itself.
+function spriteLayers(sprite, now) {
+  const [layer, share, { faded }] = [layerAt(sprite, now), shareAt(sprite, now), sprite];
+  const dimmed = (one, factor) => (factor < 1 ? { ...one, opacity: one.opacity * factor } : one);
+  const layers = layer.trail?.visible ? [trailsOf(sprite, layer.xy)] : [];
+  if (faded && share < 1) {
     // Were both of two photos half transparent, the background would flash through.
-    const covered = layer.file && sprite.faded.file && String(layer.bounds) === String(sprite.faded.bounds);
-    paintLayer(context, view, sprite.faded, covered ? 1 : 1 - share);
+    const covered = layer.file && faded.file && String(layer.bounds) === String(faded.bounds);
+    layers.push(dimmed(faded, covered ? 1 : 1 - share));
   }
-  paintLayer(context, view, xy ? { ...layer, xy } : layer, sprite.fading ? share : 1);
+  return [...layers, dimmed(layer, sprite.fading ? share : 1)];
+}
+
+function paintSprites(context, view, sprites, now) {
+  paintLayers(context, view, sprites.flatMap((sprite) => spriteLayers(sprite, now)));
 }

@@ -46,17 +46,20 @@ kinds.stage = (context, first) => {
     const now = performance.now();
     const [width, height] = [el.clientWidth, el.clientHeight];
     if (!width || !height) return;
-    currentView();
-    const firstMoving = sprites.findIndex((sprite) => sprite.duration);
+    const spinning = orbit.advance(now);
+    const busy = spinning || pointer.busy() || sprites.some((sprite) => moving(sprite, now));
+    Object.assign(currentView(), { camera: orbit.camera(), moving: busy });
+    // In space, any layer may hide any other.
+    const firstMoving = view.camera ? 0 : sprites.findIndex((sprite) => sprite.duration);
     const resting = firstMoving < 0 ? sprites : sprites.slice(0, firstMoving);
     if (still?.length !== resting.length || resting.some((sprite, at) => sprite !== still[at])) {
       still = resting;
       const back = prepareCanvas(backdrop, width, height);
-      if (props.axes && sprites.length) paintAxes(back, view, props.axes);
-      for (const sprite of still) paintSprite(back, view, sprite, now);
+      if (props.axes && sprites.length && !view.camera) paintAxes(back, view, props.axes);
+      paintSprites(back, view, still, now);
     }
     const front = prepareCanvas(canvas, width, height);
-    for (const sprite of sprites.slice(still.length)) paintSprite(front, view, sprite, now);
+    paintSprites(front, view, sprites.slice(still.length), now);
     pointer.paint(front, view);
     note.hidden = !(pointer.place() && readout());
     if (!note.hidden) showReadout(front, view, note, readout(), pointer.place());
@@ -65,7 +68,7 @@ kinds.stage = (context, first) => {
       send({ drawn: receipt.serial });
       receipt = null;
     }
-    if (sprites.some((sprite) => moving(sprite, now))) schedule();
+    if (spinning || sprites.some((sprite) => moving(sprite, now))) schedule();
     else if (receipt) setTimeout(schedule, receipt.due - now);
   };
   // Frames are requested only while the tab is visible, so a hidden tab stops its flow.
@@ -75,8 +78,18 @@ kinds.stage = (context, first) => {
     schedule();
   };
   const stage = { view: currentView, bounds: () => bounds, mode: () => props.pointer, zoomable: () => props.zoom };
-  const zoom = trackZoom(el, canvas, { ...stage, repaint });
-  const pointer = trackPointer(canvas, { ...stage, schedule }, zoom, send);
+  const orbit = trackOrbit(context, canvas, { repaint: () => (zoom.offerReset(), explainKeys(), schedule()) });
+  const zoom = trackZoom(el, canvas, { ...stage, repaint }, orbit);
+  const pointer = trackPointer(canvas, { ...stage, schedule }, zoom, orbit, send);
+  const explainKeys = () => {
+    if (props.pointer || props.zoom || orbit.camera()) canvas.tabIndex = 0;
+    else canvas.removeAttribute("tabindex");
+    const keys = orbit.camera()
+      ? ["Drag or press the arrow keys to orbit.", props.pointer && "Enter calls up a cross, and presses."]
+      : [props.pointer && "Arrow keys move a cross; Enter presses and lets go."];
+    keys.push(props.zoom && "Plus and minus zoom, Shift with an arrow pans, and 0 resets.");
+    canvas.setAttribute("aria-description", [props.help, ...keys].filter(Boolean).join(" "));
+  };
   for (const name of ["pointermove", "pointerleave"]) canvas.addEventListener(name, () => readout() && schedule());
   watchAppearance(context, el, repaint);
   context.onRemove(() => (receipt = null));
@@ -90,6 +103,8 @@ kinds.stage = (context, first) => {
     }
     if (String(message.bounds) !== String(bounds)) [bounds, still, outdated] = [message.bounds, null, true];
     if (message.unzoom) zoom.reset();
+    if (!message.camera !== !orbit.camera()) still = null;
+    orbit.hear(message);
     schedule();
   };
   // A photo takes a moment to unpack, and no later message may overtake it.
@@ -100,10 +115,14 @@ kinds.stage = (context, first) => {
   // What is on screen, for tests and benchmarks.
   canvas.shown = (name) =>
     (groups.get(name) ?? []).map((sprite) => ({
-      xy: sprite.layer.xy && Array.from(positionsAt(sprite, performance.now())),
+      xy: sprite.layer.xy && Array.from(layerAt(sprite, performance.now()).xy),
       moving: moving(sprite, performance.now()),
     }));
-  canvas.locate = (x, y) => [currentView().x(x), currentView().y(y)];
+  canvas.camera = orbit.camera;
+  canvas.locate = (...place) => {
+    const [x, y] = place.length === 3 ? project(orbit.camera(), place).xy : place;
+    return [currentView().x(x), currentView().y(y)];
+  };
   send({ ready: true });
   return (next) => {
     // A window means nothing on other axes.
@@ -112,13 +131,7 @@ kinds.stage = (context, first) => {
     el.style.height = props.height ? `${props.height / 14}em` : "";
     el.classList.toggle("fixed", Boolean(props.height));
     canvas.dataset.pointer = props.pointer ?? "";
-    if (props.pointer || props.zoom) canvas.tabIndex = 0;
-    else canvas.removeAttribute("tabindex");
-    const keys = [
-      props.pointer && "Arrow keys move a cross; Enter presses and lets go.",
-      props.zoom && "Plus and minus zoom, Shift with an arrow pans, and 0 resets.",
-    ];
-    canvas.setAttribute("aria-description", [props.help, ...keys].filter(Boolean).join(" "));
+    explainKeys();
     repaint();
   };
 };

@@ -13,17 +13,22 @@ function insideScroller(start) {
 }
 
 // `stage` gives view(), bounds(), zoomable() and repaint().
-function trackZoom(el, canvas, stage) {
+function trackZoom(el, canvas, stage, orbit) {
   let [bounds, level, hintTimer] = [null, 1, 0];
-  const button = h("button", { class: "button unzoom", hidden: true }, icon("fit"), "Reset zoom");
+  const title = document.createTextNode("");
+  const button = h("button", { class: "button unzoom", hidden: true }, icon("fit"), title);
   describe(button, "Show the whole picture again. Key: 0");
   const modifier = /Mac|iPad/.test(navigator.userAgent) ? "⌘" : "Ctrl";
   const hint = h("span", { class: "stage-note zoom-hint", hidden: true }, `Hold ${modifier} and scroll to zoom`);
   el.append(button, hint);
 
+  const offerReset = () => {
+    button.hidden = !bounds && !orbit.turned();
+    title.data = orbit.camera() ? "Reset view" : "Reset zoom";
+  };
   const set = (next, nextLevel) => {
     [bounds, level] = [next, nextLevel];
-    button.hidden = !bounds;
+    offerReset();
     canvas.toggleAttribute("data-zoomed", Boolean(bounds));
     stage.repaint();
   };
@@ -40,7 +45,7 @@ function trackZoom(el, canvas, stage) {
   const middle = () => [canvas.clientWidth / 2, canvas.clientHeight / 2];
   const pan = (shift) => move(shift, [0, 0]);
 
-  button.onclick = () => (reset(), canvas.focus({ preventScroll: true }));
+  button.onclick = () => (reset(), orbit.reset(), canvas.focus({ preventScroll: true }));
   const wheel = (event) => {
     if (!stage.zoomable() || !event.deltaY) return;
     // A pinch on a trackpad arrives as a wheel with Ctrl, in small steps.
@@ -61,12 +66,12 @@ function trackZoom(el, canvas, stage) {
   // Returns whether the key was one of the zoom's.
   const key = ({ key, shiftKey }, way, centre) => {
     const factor = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 }[key];
-    if (!stage.zoomable()) return false;
-    if (factor) move(centre ?? middle(), centre ?? middle(), factor);
+    if (!button.hidden && (key === "0" || key === "Escape")) reset(), orbit.reset();
+    else if (!stage.zoomable()) return false;
+    else if (factor) move(centre ?? middle(), centre ?? middle(), factor);
     else if (way && shiftKey && !centre) pan(way.map((sign) => 40 * sign));
-    else if (bounds && (key === "0" || key === "Escape")) reset();
     else return false;
     return true;
   };
-  return { bounds: () => bounds, move, pan, reset, key };
+  return { bounds: () => bounds, move, pan, reset, offerReset, key };
 }

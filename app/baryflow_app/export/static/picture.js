@@ -26,8 +26,9 @@ async function loadPicture(canvas, scale, color, picture) {
     const box = [x, y, across - 2 * gap, down - 2 * gap - 19 * notes.length];
     const view = stageView(appearance, tile.bounds, box, picture);
     if (gap) view.marks = 1;
+    view.camera = tile.camera;
     if (axes) paintAxes(back, view, axes);
-    for (const layer of tile.layers.sort((a, b) => a.depth - b.depth)) paintLayer(back, view, layer);
+    paintLayers(back, view, tile.layers.sort((a, b) => a.depth - b.depth));
     notes.forEach((note, line) =>
       write(back, tile[note], x + box[2] / 2, y + box[3] + 13 + 19 * line, { textAlign: "center" }, box[2]),
     );
@@ -54,7 +55,7 @@ async function loadPicture(canvas, scale, color, picture) {
   return (position) => {
     const context = prepareCanvas(canvas, width, height, scale);
     context.drawImage(backdrop, 0, 0, width, height);
-    for (const sprite of scenes[Math.ceil(position)] ?? []) paintSprite(context, view, sprite, position);
+    paintSprites(context, view, scenes[Math.ceil(position)] ?? [], position);
     const caption = shots[Math.ceil(position)]?.caption ?? picture.caption;
     write(context, caption, edge, edge, { fillStyle: color("ink") }, width - 2 * edge);
   };
