@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import combinations_with_replacement, product
 
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
@@ -24,6 +23,9 @@ from baryflow.transport import Halt, check_n_jobs
 _MOST_BYTES = 16 * 2**30
 # A side of a block. The largest takes about a second, which is long beside a cluster's overhead.
 _MOST_POINTS, _MOST_MEASURES = 10_000, 300
+_BLOCKS_A_WORKER = 10  # so that the workers finish together
+
+Block = tuple[slice, slice]
 
 
 def pairwise_distances(
@@ -67,27 +69,21 @@ def pairwise_distances(
     check_distances(rows, () if mirrored else columns, p)
 
     jobs, halt = -1 if n_jobs is None else n_jobs, Halt()
-    # Enough blocks that the workers finish together.
-    cuts = math.ceil(4 * math.sqrt(effective_n_jobs(jobs)))
-    blocks: Iterable[tuple[slice, slice]] = (
-        combinations_with_replacement(_groups(rows, cuts), 2)
-        if mirrored
-        else product(_groups(rows, cuts), _groups(columns, cuts))
-    )
+    blocks = _blocks(rows, columns, mirrored, _BLOCKS_A_WORKER * effective_n_jobs(jobs))
     solve = partial(_solve_block, mirrored=mirrored, p=p, halt=halt)
     # Inside a partial, a block's measures stay with its task, so Dask can run it again elsewhere.
     tasks = (
         delayed(partial(solve, block, rows[block[0]], columns[block[1]]))() for block in blocks
     )
-    matrix = np.empty((len(rows), len(columns)))
+    matrix = np.zeros((len(rows), len(columns)))
     total = math.comb(len(rows), 2) if mirrored else matrix.size
     with progress_bar("Distances", total, "pair", shown=bool(progress)) as bar:
         try:
             parallel = Parallel(jobs, prefer="threads", return_as="generator_unordered")
             for block, distances, count in parallel(tasks):
-                matrix[block] = distances
+                matrix[block] += distances
                 if mirrored:
-                    matrix[block[::-1]] = distances.T
+                    matrix[block[::-1]] += distances.T
                 bar.update(count)
         except BaseException:
             halt.set()  # After Ctrl-C, the threads would otherwise finish their blocks.
@@ -113,39 +109,49 @@ def _sides(
     return rows, list(map(without_empty_points, second))
 
 
-def _groups(measures: Sequence[Measure], cuts: int) -> Iterator[slice]:
-    """Runs of measures with about as many points each: `cuts` of them, or more if they are long."""
-    enough = min(sum(map(len, measures)) / cuts, _MOST_POINTS)
-    first = points = 0
-    for end, measure in enumerate(measures, start=1):
-        points += len(measure)
+def _blocks(
+    rows: Sequence[Measure], columns: Sequence[Measure], mirrored: bool, count: int
+) -> Iterator[Block]:
+    """About `count` blocks or more. They are wide, since each row of one is a call from Python."""
+    strips = list(_runs(rows, 0, count))
+    for strip in strips:
+        for run in _runs(columns, strip.start if mirrored else 0, max(1, count // len(strips))):
+            yield strip, run
+
+
+def _runs(measures: Sequence[Measure], first: int, cuts: int) -> Iterator[slice]:
+    """Cut the measures from `first` on into runs of about as many points; more if they are long."""
+    sizes, points = list(map(len, measures[first:])), 0
+    enough = min(sum(sizes) / cuts, _MOST_POINTS)
+    for end, size in enumerate(sizes, start=first + 1):
+        points += size
         if points >= enough or end - first == _MOST_MEASURES or end == len(measures):
             yield slice(first, end)
             first, points = end, 0
 
 
 def _solve_block(
-    block: tuple[slice, slice],
+    block: Block,
     rows: Sequence[Measure],
     columns: Sequence[Measure],
     *,
     mirrored: bool,
     p: int,
     halt: Halt,
-) -> tuple[tuple[slice, slice], Floats, int]:
-    """The block's place, its distances, and how many pairs were solved for them."""
-    distances = np.zeros((len(rows), len(columns)))
-    on_diagonal = mirrored and block[0] == block[1]
+) -> tuple[Block, Floats, int]:
+    """The block's place, its distances, and how many were solved.
+
+    In a mirrored matrix, those on and under the diagonal are left at zero.
+    """
+    distances, solved = np.zeros((len(rows), len(columns))), 0
     for n, measure in enumerate(rows):
-        first = n + 1 if on_diagonal else 0
+        first = max(0, block[0].start + n + 1 - block[1].start) if mirrored else 0
+        partners = columns[first:]
+        solved += len(partners)
         if p == 1:
-            for k in range(first, len(columns)):
+            for k, partner in enumerate(partners, start=first):
                 halt.check()
-                distances[n, k] = earth_movers_distance(measure, columns[k])
-        elif first < len(columns):
-            distances[n, first:] = np.sqrt(
-                squared_distances_from(measure, columns[first:], 1, halt)
-            )
-    if on_diagonal:
-        return block, distances + distances.T, math.comb(len(rows), 2)
-    return block, distances, distances.size
+                distances[n, k] = earth_movers_distance(measure, partner)
+        elif partners:
+            distances[n, first:] = np.sqrt(squared_distances_from(measure, partners, 1, halt))
+    return block, distances, solved
