@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from baryflow.checks import Floats
-from baryflow.transport import Halt, nearest_centres
+from baryflow.transport import Halt, NearestCentres
 
 _LLOYD_PASSES = 10
 _SAMPLE_PER_CENTRE, _LEAST_SAMPLE = 10, 5000
@@ -33,11 +33,12 @@ def kmeans_centres(
         if np.count_nonzero(counts) > size:
             points, masses = points[counts > 0], counts[counts > 0] / sample_size
 
-    centres = _seed(points, masses, size, rng, halt)
+    nearest = NearestCentres(points, size, halt)
+    centres = _seed(points, masses, size, rng, nearest)
     moments = (points * masses[:, None]).ravel()
     axes, labels = np.arange(points.shape[1]), None
     for _ in range(_LLOYD_PASSES):
-        before, (labels, _) = labels, nearest_centres(points, centres, halt)
+        before, (labels, _) = labels, nearest(centres)
         if before is not None and np.array_equal(before, labels):
             break
         totals = np.bincount(labels, masses, size)[:, None]
@@ -58,7 +59,7 @@ def _merge_duplicates(
 
 
 def _seed(
-    points: Floats, masses: Floats, size: int, rng: np.random.Generator, halt: Halt
+    points: Floats, masses: Floats, size: int, rng: np.random.Generator, nearest: NearestCentres
 ) -> Floats:
     """k-means++, drawing a quarter more centres at a time rather than one."""
     chosen = np.empty(0, np.intp)
@@ -68,7 +69,7 @@ def _seed(
         # The largest of these keys are a weighted draw without replacement.
         keys = masses * gaps / rng.standard_exponential(len(points))
         batch = np.sort(np.argpartition(keys, -count)[-count:])
-        _, distances = nearest_centres(points, points[batch], halt)
+        _, distances = nearest(points[batch])
         gaps = np.minimum(gaps, distances) if len(chosen) else distances
         chosen = np.concatenate([chosen, batch])
     return points[chosen]

@@ -7,16 +7,23 @@ from baryflow.errors import InputError
 from baryflow.measure import Measure
 from baryflow.transport.engine import Engine, Matching
 from baryflow.transport.limits import check_problem_size
-from baryflow.transport.oneshot import is_ready, nearest_centres, squared_distances, warm_up
+from baryflow.transport.oneshot import (
+    NearestCentres,
+    is_ready,
+    nearest_centres,
+    squared_distances,
+    warm_up,
+)
 from baryflow.transport.packing import Sizes
 from baryflow.transport.reference import PotEngine
 from baryflow.transport.threads import Halt, check_n_jobs
-from baryflow.transport.warm import WarmEngine
+from baryflow.transport.warm import SteadyEngine, WarmEngine
 
 __all__ = [
     "Engine",
     "Halt",
     "Matching",
+    "NearestCentres",
     "Sizes",
     "choose_engine",
     "is_ready",
@@ -34,12 +41,15 @@ def choose_engine(
     support_size: int,
     masses: ArrayLike | None,
     n_jobs: int | None,
+    *,
+    steady: bool = False,
 ) -> Engine:
-    """Check a problem, and set up the named engine for it."""
+    """Check a problem, and set up the named engine for it. See `SteadyEngine` for `steady`."""
     if not isinstance(name, str) or name not in _ENGINES:
         raise InputError(f"engine must be 'auto' or 'pot', not {name!r}")
     check_problem_size(support_size, measures, _ENGINES[name].most_pairs)
     shares = check_shares(masses, support_size, "masses", of="particles")
     if not shares.all():
         raise InputError(f"masses[{shares.argmin()}] is zero; each particle needs a positive mass")
-    return _ENGINES[name](measures, shares, check_n_jobs(n_jobs))
+    kind = SteadyEngine if steady and name == "auto" else _ENGINES[name]
+    return kind(measures, shares, check_n_jobs(n_jobs))

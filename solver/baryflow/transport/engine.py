@@ -4,18 +4,23 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
 from baryflow.checks import Floats
 from baryflow.measure import Measure
+from baryflow.transport.kernel.sieve import AXES
 from baryflow.transport.limits import check_problem_size, warn_if_unresolved
+from baryflow.transport.neighbours import MERGED, merge_neighbours
 from baryflow.transport.packing import Sizes, measure_sizes, pack
 from baryflow.transport.threads import Halt
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
+
+# A merged input keeps at least this many points, and this many for each particle.
+_FEWEST_MERGED, _FEWEST_A_PARTICLE = 500, 2
 
 
 @dataclass(frozen=True)
@@ -64,3 +69,17 @@ class Engine(ABC):
         """Replace the inputs, one for one."""
         check_problem_size(len(self.masses), measures, self.most_pairs)
         self._take(measures)
+
+    def coarsened(self) -> Self | None:
+        """An engine for these inputs with neighbouring points merged, if that saves much."""
+        counts = np.diff(self._inputs.starts)
+        large = counts >= MERGED * max(_FEWEST_MERGED, _FEWEST_A_PARTICLE * len(self.masses))
+        if self.measures[0].dimension > AXES or 2 * counts[large].sum() < counts.sum():
+            return None
+        measures = []
+        for measure, is_large in zip(self.measures, large, strict=True):
+            self.halt.check()
+            measures.append(merge_neighbours(measure) if is_large else measure)
+        coarse = type(self)(tuple(measures), self.masses, self.threads)
+        coarse.halt, coarse._sizes = self.halt, self.sizes  # Any warning is about the real inputs.
+        return coarse

@@ -8,9 +8,12 @@ from numpy.typing import NDArray
 from baryflow.checks import Floats
 from baryflow.measure import Measure
 from baryflow.transport.kernel.batch import solve_batch
-from baryflow.transport.kernel.nearest import find_nearest
+from baryflow.transport.kernel.nearest import RUN, WORTH_BOXING, find_nearest
+from baryflow.transport.kernel.sieve import AXES
+from baryflow.transport.kernel.sifted_simplex import optimise_sifted
 from baryflow.transport.kernel.survey import survey
 from baryflow.transport.limits import check_pairs, warn_if_unresolved
+from baryflow.transport.neighbours import in_kd_order, merge_neighbours
 from baryflow.transport.packing import measure_sizes, new_bases, pack, solve_jobs
 from baryflow.transport.threads import Halt, check_n_jobs
 from baryflow.transport.warm import WarmEngine
@@ -39,7 +42,7 @@ def squared_distances(
             clouds,
             clouds,
             np.column_stack([ends[part], np.arange(len(ends[part]))]).astype(np.int64),
-            new_bases(sizes[part].sum(axis=1)),
+            new_bases(sizes[part], clouds.points.shape[1]),
             displacement_rows=0,
             pairs=int(sizes[part].prod(axis=1).sum()),
             threads=threads,
@@ -49,18 +52,33 @@ def squared_distances(
     return distances
 
 
+class NearestCentres:
+    """Finds, for the same points again and again, the nearest of up to `most` centres."""
+
+    def __init__(self, points: Floats, most: int, halt: Halt) -> None:
+        self._points, self._halt = np.require(points, requirements=["C", "W"]), halt
+        self._boxed = points.shape[1] <= AXES and most >= WORTH_BOXING
+        self._order = (
+            in_kd_order(self._points) if self._boxed else np.arange(len(points), dtype=np.uint32)
+        )
+
+    def __call__(self, centres: Floats) -> tuple[NDArray[np.int64], Floats]:
+        """Each point's nearest centre, and the squared distance to it to eight digits."""
+        count, centres = len(self._points), np.require(centres, requirements=["C", "W"])
+        labels, distances = np.empty(count, np.int64), np.empty(count)
+        chunk = RUN * max(1, _PRODUCTS_AT_ONCE // RUN // centres.size)
+        boxed = self._boxed and len(centres) >= WORTH_BOXING
+        for first in range(0, count, chunk):
+            self._halt.check()
+            rows = self._order[first : first + chunk]
+            find_nearest(self._points, rows, centres, boxed, labels, distances)
+        return labels, distances
+
+
 def nearest_centres(
     points: Floats, centres: Floats, halt: Halt
 ) -> tuple[NDArray[np.int64], Floats]:
-    """Each point's nearest centre, and the squared distance to it to eight digits."""
-    labels, distances = np.empty(len(points), np.int64), np.empty(len(points))
-    points, centres = (np.require(array, requirements=["C", "W"]) for array in (points, centres))
-    chunk = max(1, _PRODUCTS_AT_ONCE // centres.size)
-    for first in range(0, len(points), chunk):
-        halt.check()
-        part = slice(first, first + chunk)
-        find_nearest(points[part], centres, labels[part], distances[part])
-    return labels, distances
+    return NearestCentres(points, len(centres), halt)(centres)
 
 
 def warm_up() -> None:
@@ -68,6 +86,8 @@ def warm_up() -> None:
     measure = Measure([[0.0, 0.0], [1.0, 1.0]])
     nearest_centres(measure.points, measure.points, Halt())
     measure_sizes(pack([measure]))
+    optimise_sifted()
+    merge_neighbours(measure)
     WarmEngine((measure,), measure.masses, 1).solve(measure.points).read_plans()
 
 

@@ -9,8 +9,14 @@ from numpy.typing import NDArray
 from baryflow.checks import Floats
 from baryflow.measure import Measure
 from baryflow.transport.kernel.batch import Bases, Clouds, solve_batch
+from baryflow.transport.kernel.optimisers import DENSE, SIFTED
+from baryflow.transport.kernel.sifted_simplex import optimise_sifted
+from baryflow.transport.kernel.simplex import optimise_densely
 from baryflow.transport.kernel.survey import survey
 from baryflow.transport.threads import Halt, share
+
+# Sifting pays from so many points on the smaller side. In the plane the dense loop has a screen.
+_WORTH_SIFTING = {1: 256, 2: 1500, 3: 256}
 
 # Counts the batches begun. It is shared, as the assistant threads that watch it are.
 _pulse = np.zeros(1, np.int64)
@@ -46,11 +52,15 @@ def measure_sizes(clouds: Clouds) -> Sizes:
     return Sizes(*survey(clouds))
 
 
-def new_bases(node_counts: NDArray[np.int64]) -> Bases:
-    starts = _starts(node_counts)
+def new_bases(sizes: NDArray[np.int64], dimension: int) -> Bases:
+    """Empty bases for problems whose two sides have the sizes in each row."""
+    starts = _starts(sizes.sum(axis=1))
     order, parent = np.zeros((2, starts[-1]), np.uint32)
-    roots = np.full((len(node_counts), 2), -1, np.int64)
-    return Bases(order, parent, np.empty(starts[-1], np.int64), starts, roots)
+    roots = np.full((len(sizes), 2), -1, np.int64)
+    large = sizes.min(axis=1) >= _WORTH_SIFTING.get(dimension, np.inf)
+    rules = np.where(large, SIFTED, DENSE)
+    flow = np.empty(starts[-1], np.int64)
+    return Bases(order, parent, flow, starts, roots, rules.astype(np.int64), bool(large.any()))
 
 
 def solve_jobs(
@@ -68,12 +78,13 @@ def solve_jobs(
     count, dimension = len(jobs), sources.points.shape[1]
     displacements = np.empty((count, displacement_rows, dimension))
     outputs = displacements, np.empty((count, dimension)), np.empty(count)
+    optimisers = optimise_densely().address, optimise_sifted().address if bases.sifts else 0
     tally = np.zeros(2, np.int64)
     next_batch = int(_pulse[0]) + 2  # This batch's leader beats once.
 
     def drain(leading: bool) -> bool:
         waiting = tally, _pulse, 0 if leading else next_batch
-        return solve_batch(sources, targets, jobs, bases, *outputs, *waiting, halt.flag)
+        return solve_batch(sources, targets, jobs, bases, optimisers, *outputs, *waiting, halt.flag)
 
     share(drain, min(threads, count), pairs * max(1, dimension / 16), halt)
     return outputs

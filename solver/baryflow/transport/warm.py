@@ -14,6 +14,7 @@ from baryflow.checks import Floats
 from baryflow.measure import Measure
 from baryflow.transport.engine import Engine, Matching
 from baryflow.transport.kernel.batch import SKETCH_AXES, Clouds
+from baryflow.transport.kernel.optimisers import DENSE, TIED
 from baryflow.transport.kernel.readout import read_arcs
 from baryflow.transport.limits import MOST_PAIRS
 from baryflow.transport.packing import new_bases, solve_jobs
@@ -39,9 +40,10 @@ class WarmEngine(Engine):
         self._forget_bases()
 
     def _forget_bases(self) -> None:
-        nodes = np.diff(self._inputs.starts) + len(self.masses)
-        self._bases = new_bases(nodes)
-        self._index_type = np.min_scalar_type(nodes.max())
+        counts = np.diff(self._inputs.starts)
+        sizes = np.column_stack([np.full_like(counts, len(self.masses)), counts])
+        self._bases = new_bases(sizes, self.measures[0].dimension)
+        self._index_type = np.min_scalar_type(len(self.masses) + counts.max())
         # The nodes' order is set by the first solve, so all later states can share one copy.
         self._order: NDArray[np.unsignedinteger] | None = None
 
@@ -66,17 +68,7 @@ class WarmEngine(Engine):
             if self._is_stale(points):
                 self._forget_bases()
             self._last_points = points
-        bases, starts, warm = self._bases, self._inputs.starts, self._order is not None
-        outputs = solve_jobs(
-            Clouds(points.copy(), self._particle_masses, self._particle_starts),
-            self._inputs,
-            self._jobs[first:end],
-            bases,
-            displacement_rows=len(points),
-            pairs=len(points) * int(starts[end] - starts[first]) * (1 if warm else _COLD_COST),
-            threads=self.threads,
-            halt=self.halt,
-        )
+        outputs, bases = self._optimise(points, self._jobs[first:end]), self._bases
         nodes = slice(bases.starts[first], bases.starts[end])
         if self._order is None:
             self._order = bases.order.astype(self._index_type)
@@ -88,6 +80,52 @@ class WarmEngine(Engine):
             bases.roots[first:end].copy(),
         )
         return Matching(*outputs, trees.plans)
+
+    def _optimise(self, points: Floats, jobs: NDArray[np.int64]) -> tuple[Floats, Floats, Floats]:
+        starts = self._inputs.starts
+        count = int(starts[jobs[-1, 1] + 1] - starts[jobs[0, 1]])
+        return solve_jobs(
+            Clouds(points.copy(), self._particle_masses, self._particle_starts),
+            self._inputs,
+            jobs,
+            self._bases,
+            displacement_rows=len(points),
+            pairs=len(points) * count * (_COLD_COST if self._order is None else 1),
+            threads=self.threads,
+            halt=self.halt,
+        )
+
+
+class SteadyEngine(WarmEngine):
+    """Of several optimal plans, it gives the one that the dense loop finds, at any size.
+
+    That choice decides which local minimum a flow on a pixel grid ends in, so it is part of what a
+    seed stands for. Without ties both loops find the same tree, and the quicker one is used.
+    """
+
+    def __init__(self, measures: tuple[Measure, ...], masses: Floats, threads: int) -> None:
+        self._has_tied = np.zeros(len(measures), bool)
+        super().__init__(measures, masses, threads)
+
+    def _forget_bases(self) -> None:
+        super()._forget_bases()
+        self._bases.rules[self._has_tied] = DENSE
+
+    def _optimise(self, points: Floats, jobs: NDArray[np.int64]) -> tuple[Floats, Floats, Floats]:
+        bases = self._bases
+        if not bases.sifts:
+            return super()._optimise(points, jobs)
+        parent, flow, roots = bases.parent.copy(), bases.flow.copy(), bases.roots.copy()
+        outputs = super()._optimise(points, jobs)
+        tied = bases.rules[jobs[:, 2]] == TIED
+        for n in jobs[tied, 2]:
+            nodes = slice(bases.starts[n], bases.starts[n + 1])
+            bases.parent[nodes], bases.flow[nodes] = parent[nodes], flow[nodes]
+            bases.roots[n], bases.rules[n], self._has_tied[n] = roots[n], DENSE, True
+        if tied.any():
+            for output, again in zip(outputs, super()._optimise(points, jobs[tied]), strict=True):
+                output[tied] = again
+        return outputs
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from baryflow.transport.kernel.jit import entry, hot, routine, wide
 from baryflow.transport.kernel.lanes import count_up, peek
 from baryflow.transport.kernel.multiscale import Indices, Units, first_basis, kd_order
+from baryflow.transport.kernel.optimisers import DENSE, optimise
 from baryflow.transport.kernel.pricing import Floats
 from baryflow.transport.kernel.readout import list_arcs, summarise
-from baryflow.transport.kernel.simplex import UNTIL_OPTIMAL, optimise
 from baryflow.transport.kernel.units import to_crumbs
 
 _SPINS = 4_000_000  # A millisecond or two.
@@ -33,6 +33,8 @@ class Bases(NamedTuple):
     flow: Units
     starts: NDArray[np.int64]
     roots: NDArray[np.int64]  # by problem: its root hub and sink spoke; -1 before its first solve
+    rules: NDArray[np.int64]  # by problem: DENSE, SIFTED or TIED
+    sifts: bool  # whether any problem is large enough to be sifted
 
 
 @hot
@@ -124,6 +126,7 @@ def solve_batch(
     targets: Clouds,
     jobs: NDArray[np.int64],
     bases: Bases,
+    optimisers: tuple[int, int],
     displacements: Floats,
     shifts: Floats,
     shape_costs: Floats,
@@ -134,9 +137,10 @@ def solve_batch(
 ) -> bool:
     """Solve each job (source cloud, target cloud, basis), filling that row of the outputs.
 
-    `displacements` may have no rows. `tally` counts the jobs that all threads have taken and
-    finished. A leading thread passes `until=0` and beats `pulse`; an assistant passes the count of
-    beats to wait for. Once `halt[0]` is set the call returns, and the outputs mean nothing.
+    `optimisers` are the addresses of the dense and the sifted one. `displacements` may have no
+    rows. `tally` counts the jobs that all threads have taken and finished. A leading thread passes
+    `until=0` and beats `pulse`; an assistant passes the count of beats to wait for. Once `halt[0]`
+    is set the call returns, and the outputs mean nothing.
     """
     if not until:
         count_up(pulse)
@@ -157,6 +161,7 @@ def solve_batch(
         rows = slice(bases.starts[basis], bases.starts[basis + 1])
         order, parent, flow = bases.order[rows], bases.parent[rows], bases.flow[rows]
         hubs, nodes = len(hub_points), len(order)
+        optimiser = optimisers[0] if bases.rules[basis] == DENSE else optimisers[1]
 
         if bases.roots[basis, 0] < 0:
             sketch = _sketch(hub_points, spoke_points)
@@ -168,12 +173,16 @@ def solve_batch(
                 _arrange(sketch[rows], order[rows], bases.roots[basis, side], arranged[rows])
             crumbs = np.empty(nodes, np.int64)
             to_crumbs(hub_masses, spoke_masses, order, hubs + bases.roots[basis, 1], crumbs)
-            first_basis(hubs, bases.roots[basis, 0], arranged, crumbs, parent, flow, halt)
+            first_basis(
+                optimiser, hubs, bases.roots[basis, 0], arranged, crumbs, parent, flow, halt
+            )
 
         root, points = bases.roots[basis, 0], np.empty((nodes, dimension))
         _arrange(hub_points, order[:hubs], root, points[:hubs])
         _arrange(spoke_points, order[hubs:], bases.roots[basis, 1], points[hubs:])
-        optimise(hubs, root, points, parent, flow, wide(UNTIL_OPTIMAL), halt)
+        bases.rules[basis] = optimise(
+            optimiser, hubs, root, hubs, wide(0), points, parent, flow, halt
+        )
 
         arc_rows, arc_columns = np.empty(nodes, np.uint32), np.empty(nodes, np.uint32)
         masses, sent = np.empty(nodes), np.empty(len(source))

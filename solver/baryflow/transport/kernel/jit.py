@@ -2,11 +2,12 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
+from numba import cfunc, njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,9 +34,29 @@ def hot(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    return _cached(partial(njit, nogil=True), _stamped(function))
+
+
+def apart(signature: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Make a function that gives the compiled C function, building or loading it on first use.
+
+    Numba optimises a routine again within each of its callers. A call by address spares that.
+    """
+
+    def defer(function: Callable[..., Any]) -> Any:
+        return cache(partial(_cached, partial(cfunc, signature), _stamped(function)))
+
+    return defer
+
+
+def _stamped(function: Function) -> Function:
     # Numba only notices edits to the function's own file. Its cache is filed under this name.
     function.__qualname__ += "_" + hashlib.sha256(_SOURCES).hexdigest()[:12]
+    return function
+
+
+def _cached(compiler: Callable[..., Any], function: Callable[..., Any]) -> Any:
     try:
-        return njit(nogil=True, error_model="numpy", cache=True)(function)
+        return compiler(error_model="numpy", cache=True)(function)
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
-        return njit(nogil=True, error_model="numpy")(function)
+        return compiler(error_model="numpy")(function)

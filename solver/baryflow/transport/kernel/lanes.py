@@ -1,4 +1,4 @@
-"""Machine primitives that Numba lacks: eight-lane vectors and an atomic counter.
+"""Machine primitives that Numba lacks: eight-lane vectors, an atomic counter, a call by address.
 
 LLVM lowers the vectors to whatever the processor has (AVX-512, AVX2, NEON or plain floats). Its
 own vectoriser cannot do the job, because it does not keep a running argmax for each lane.
@@ -171,3 +171,40 @@ def count_up(builder: Any, counter: Any) -> Any:
 def peek(builder: Any, counter: Any) -> Any:
     """Read `counter[0]` afresh: another thread writes it, so the load must not be hoisted."""
     return builder.load_atomic(counter, "acquire", 8)
+
+
+@_primitive(_LANES)
+def magnitude(builder: Any, vector: Any) -> Any:
+    unsigned = builder.and_(builder.bitcast(vector, _INTS), ir.Constant(_INTS, [2**63 - 1] * WIDTH))
+    return builder.bitcast(unsigned, _FLOATS)
+
+
+@_primitive(types.int64)
+def lanes_above(builder: Any, vector: Any, floor: Any) -> Any:
+    """One bit for each lane that is at least `floor`."""
+    above = builder.fcmp_ordered(">=", vector, _splat(builder, floor))
+    return builder.zext(builder.bitcast(above, ir.IntType(WIDTH)), _INT64)
+
+
+@_primitive(types.int64)
+def lowest_bit(builder: Any, bits: Any) -> Any:
+    return builder.cttz(bits, ir.IntType(1)(1))
+
+
+@_primitive(types.int64)
+def bits_set(builder: Any, bits: Any) -> Any:
+    return builder.ctpop(bits)
+
+
+@_primitive(types.none)
+def copy_sixteen(builder: Any, source: Any, start: Any, target: Any, place: Any) -> None:
+    """`target[place:place + 16] = source[start:start + 16]`, for 32-bit entries."""
+    vector = builder.load(_address(builder, source, start), align=4)
+    builder.store(vector, _address(builder, target, place), align=4)
+
+
+@_primitive(types.int64)
+def call(builder: Any, address: Any, *arguments: Any) -> Any:
+    """Call the C function at an address, with integers and arrays. It returns an integer."""
+    kind = ir.FunctionType(_INT64, [argument.type for argument in arguments])
+    return builder.call(builder.inttoptr(address, kind.as_pointer()), arguments)

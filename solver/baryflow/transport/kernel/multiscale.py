@@ -8,15 +8,13 @@ tree that is feasible and nearly optimal, so each level needs few pivots.
 import numpy as np
 from numpy.typing import NDArray
 
-from baryflow.transport.kernel.jit import hot, routine, wide
+from baryflow.transport.kernel.jit import entry, hot, routine, wide
+from baryflow.transport.kernel.optimisers import optimise
 from baryflow.transport.kernel.pricing import Floats
-from baryflow.transport.kernel.simplex import optimise
 from baryflow.transport.kernel.tree import hang
 
 Indices = NDArray[np.uint32]
 Units = NDArray[np.int64]
-
-_SWEEPS_A_LEVEL = 2  # A coarse level need only be nearly optimal.
 
 
 @hot
@@ -64,7 +62,12 @@ def kd_order(points: Floats, order: Indices) -> None:
                     least, most = min(least, points[order[v], k]), max(most, points[order[v], k])
                 if most - least > widest:
                     axis, widest = k, most - least
-            _select(points, axis, order, low, end - 1, low + half)
+            _select(points, wide(axis), order, low, end - 1, low + half)
+
+
+@entry
+def find_kd_order(points: Floats, order: Indices) -> None:
+    kd_order(points, order)
 
 
 @hot
@@ -122,6 +125,7 @@ def _halve(
 
 @routine
 def first_basis(
+    optimiser: int,
     hubs: int,
     root: int,
     points: Floats,
@@ -136,7 +140,7 @@ def first_basis(
     arc_flow, degree = np.empty(nodes, np.int64), np.empty(nodes, np.uint32)
     centres = np.empty((nodes, dimension))
     hub_depth, spoke_depth = _depth(hubs), _depth(nodes - hubs)
-    arcs, sweeps = wide(1), wide(_SWEEPS_A_LEVEL)
+    arcs = wide(1)
     arc_hub[0] = arc_spoke[0] = 0
     _pool(points[:hubs], units[:hubs], hub_depth, centres[:1], arc_flow[:1])
     _pool(points[hubs:], units[hubs:], spoke_depth, centres[1:2], flow[:1])
@@ -170,7 +174,7 @@ def first_basis(
         if m + n == nodes:
             return
         if m > 1:
-            optimise(m, top, centres[: m + n], parent[: m + n], flow[: m + n], sweeps, halt)
+            optimise(optimiser, m, top, hubs, wide(1), centres[: m + n], parent, flow, halt)
         arcs = 0
         for v in range(m + n):
             if v != top:

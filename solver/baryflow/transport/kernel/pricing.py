@@ -16,9 +16,12 @@ from baryflow.transport.kernel.lanes import (
     bytes_to_line,
     gather,
     lane_sum,
+    lanes_above,
     larger,
     largest,
     load,
+    lowest_bit,
+    magnitude,
     minus,
     peek,
     plus,
@@ -33,6 +36,7 @@ Floats = NDArray[np.float64]
 
 UNAFFORDABLE = 1e305  # The price of the padding that fills the last vector of hubs.
 SCREENED = 2 * WIDTH  # Spokes that `screen` takes at once.
+_BOXED_HUBS, _BOXED_SPOKES = 96, 400  # From these sizes on, `screen` skips distant hubs.
 _EPSILON = 2.0**-52
 
 # Gains are tabulated above this dimension, if the table fits. The more a gain costs to compute
@@ -50,6 +54,7 @@ class Market(NamedTuple):
     size: Floats  # by node: its norm, scaled so that a product of two bounds a gain's rounding
     price: Floats  # by padded hub
     doubt: Floats  # by hub: a bound on the rounding error of its price
+    margin: float  # a generous bound on the rounding error of any score, at given prices
 
 
 @routine
@@ -75,11 +80,17 @@ def new_market(hubs: int, points: Floats, halt: NDArray[np.int64]) -> Market:
             plane[k, j] = points[unsigned(hubs + j), k]
     _tabulate(points[hubs:], columns, table, halt)
     for v in range(nodes):
-        size[v] = dot(points, v, v)
+        size[v] = dot(points, unsigned(v), unsigned(v))
+    longest_hub = longest_spoke = 0.0
     rounding = (3 + np.sqrt(dimension)) * _EPSILON
     for v in range(nodes):
         size[v] = np.sqrt(rounding * size[v])
-    return Market(hubs, points, columns, table, plane, size, price, np.empty(hubs))
+    for v in range(hubs):
+        longest_hub = max(longest_hub, size[v])
+    for v in range(hubs, nodes):
+        longest_spoke = max(longest_spoke, size[unsigned(v)])
+    margin = 64 * longest_hub * longest_spoke
+    return Market(hubs, points, columns, table, plane, size, price, np.empty(hubs), margin)
 
 
 @hot
@@ -148,7 +159,7 @@ def reprice(market: Market, tree: Tree) -> None:
             spoke = parent[hub]
             owner = above[hub] = parent[spoke]
             waiting[owner] += 1
-            price[hub] = gain(market, hub, spoke) - gain(market, owner, spoke)
+            price[hub] = gain(market, unsigned(hub), spoke) - gain(market, owner, spoke)
             doubt[hub] = size[spoke] * (size[hub] + size[owner])
     queued = 0
     for hub in range(hubs):
@@ -173,17 +184,36 @@ def tolerance(market: Market, hub: int, owner: int, spoke: int) -> float:
 
 
 @hot
+def judge(market: Market, parent: NDArray[np.uint32], hub: int, spoke: int) -> tuple[float, float]:
+    """By how much an arc beats the tree, without the blur of a tag, and what may be rounding."""
+    hub_end, spoke_end, owner = unsigned(hub), unsigned(spoke), parent[unsigned(spoke)]
+    if parent[hub_end] == spoke_end:
+        return 0.0, 0.0
+    excess = score(market, hub_end, spoke_end) - score(market, owner, spoke_end)
+    return excess, tolerance(market, hub_end, owner, spoke_end)
+
+
+@hot
 def _planar_score(x: Any, y: Any, hub_x: Any, hub_y: Any, price: Any) -> Any:
     return plus(times(y, hub_y), minus(times(x, hub_x), price))
 
 
 @hot
-def _surplus(market: Market, tree: Tree, first: int, x: Any, y: Any, best: Any) -> Any:
-    """By how much `best` beats the scores that eight spokes hold, less their doubt."""
+def _held(market: Market, tree: Tree, first: int, x: Any, y: Any) -> Any:
+    """The scores that eight spokes give their owners."""
     parent, columns = tree.parent, market.columns
     owner_x, owner_y = gather(columns[0], parent, first), gather(columns[1], parent, first)
-    held = _planar_score(x, y, owner_x, owner_y, gather(market.price, parent, first))
-    return minus(minus(best, held), gather(market.doubt, parent, first))
+    return _planar_score(x, y, owner_x, owner_y, gather(market.price, parent, first))
+
+
+@hot
+def _middle_and_reach(left: Any, right: Any) -> tuple[Any, Any]:
+    zero = splat(0.0)
+    most, least = (
+        largest(larger(left, right)),
+        -largest(larger(minus(zero, left), minus(zero, right))),
+    )
+    return splat((most + least) / 2), splat((most - least) / 2)
 
 
 @hot
@@ -196,13 +226,41 @@ def screen(market: Market, tree: Tree, first: int, surplus: Floats) -> float:
     columns, price, plane, row = market.columns, market.price, market.plane, first - market.hubs
     x0, y0 = load(plane[0], row), load(plane[1], row)
     x1, y1 = load(plane[0], row + WIDTH), load(plane[1], row + WIDTH)
+    held0, held1 = _held(market, tree, first, x0, y0), _held(market, tree, first + WIDTH, x1, y1)
     best0 = best1 = splat(-np.inf)
-    for i in range(market.hubs):
-        hub_x, hub_y, cost = splat(columns[0, i]), splat(columns[1, i]), splat(price[i])
-        best0 = larger(_planar_score(x0, y0, hub_x, hub_y, cost), best0)
-        best1 = larger(_planar_score(x1, y1, hub_x, hub_y, cost), best1)
-    best0 = _surplus(market, tree, first, x0, y0, best0)
-    best1 = _surplus(market, tree, first + WIDTH, x1, y1, best1)
+    if market.hubs < _BOXED_HUBS or plane.shape[1] < _BOXED_SPOKES:
+        for i in range(market.hubs):
+            hub_x, hub_y, cost = splat(columns[0, i]), splat(columns[1, i]), splat(price[i])
+            best0 = larger(_planar_score(x0, y0, hub_x, hub_y, cost), best0)
+            best1 = larger(_planar_score(x1, y1, hub_x, hub_y, cost), best1)
+    else:
+        # Skip the hubs that stay below the held scores all over the spokes' bounding box. Scores
+        # are taken less the gain of one owner, which leaves the held ones nearly level.
+        x, reach_x = _middle_and_reach(x0, x1)
+        y, reach_y = _middle_and_reach(y0, y1)
+        owner = tree.parent[unsigned(first + WIDTH)]
+        owner_x, owner_y = splat(columns[0, owner]), splat(columns[1, owner])
+        floor = -largest(
+            larger(
+                _planar_score(x0, y0, owner_x, owner_y, held0),
+                _planar_score(x1, y1, owner_x, owner_y, held1),
+            )
+        )
+        floor -= market.margin
+        for start in range(0, len(price), WIDTH):
+            away_x = minus(load(columns, start), owner_x)
+            away_y = minus(load(columns, len(price) + start), owner_y)
+            most = _planar_score(x, y, away_x, away_y, load(price, start))
+            most = plus(times(reach_x, magnitude(away_x)), most)
+            lanes = lanes_above(plus(times(reach_y, magnitude(away_y)), most), floor)
+            while lanes:
+                i = unsigned(start + lowest_bit(lanes))
+                lanes &= lanes - 1
+                hub_x, hub_y, cost = splat(columns[0, i]), splat(columns[1, i]), splat(price[i])
+                best0 = larger(_planar_score(x0, y0, hub_x, hub_y, cost), best0)
+                best1 = larger(_planar_score(x1, y1, hub_x, hub_y, cost), best1)
+    best0 = minus(minus(best0, held0), gather(market.doubt, tree.parent, first))
+    best1 = minus(minus(best1, held1), gather(market.doubt, tree.parent, first + WIDTH))
     store(surplus, 0, best0)
     store(surplus, WIDTH, best1)
     return largest(larger(best0, best1))

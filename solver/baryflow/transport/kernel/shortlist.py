@@ -24,7 +24,7 @@ from baryflow.transport.kernel.lanes import (
     tagged,
 )
 from baryflow.transport.kernel.pricing import Floats, Market, score
-from baryflow.transport.kernel.tree import NO_SLOT, Tree
+from baryflow.transport.kernel.tree import NO_SLOT
 
 
 class Shortlists(NamedTuple):
@@ -65,13 +65,18 @@ def remember(
 
 @hot
 def best_shortlisted(
-    lists: Shortlists, market: Market, tree: Tree, first: int, end: int, drift: float
+    lists: Shortlists,
+    market: Market,
+    parent: NDArray[np.uint32],
+    first: int,
+    end: int,
+    drift: float,
 ) -> tuple[int, int]:
     """The best arc (hub, spoke) of a block of shortlists; the spoke is 0 if none is any good."""
     best = splat(-np.inf)
     for k in range(end - first):
         spoke, start = lists.spoke[first + k], (first + k) * WIDTH
-        held = splat(score(market, tree.parent[spoke], spoke))
+        held = splat(score(market, parent[spoke], spoke))
         prices = gather(market.price, lists.hubs, start)
         best = larger(tagged(minus(minus(load(lists.gains, start), held), prices), k * WIDTH), best)
     excess = largest(best)

@@ -1,19 +1,23 @@
-"""The simplex loop: pivot until no arc beats the tree.
+"""The dense simplex loop: pivot until no arc beats the tree.
 
 A *full sweep* considers every hub for every spoke, and shortlists a few. Cheap sweeps over the
 shortlists follow while they pay. Only a full sweep that finds nothing, under freshly computed
 prices, ends a solve.
 """
 
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any
 
-from baryflow.transport.kernel.jit import hot, routine, unsigned, wide
+import numpy as np
+from numba import carray
+
+from baryflow.transport.kernel.jit import apart, hot, unsigned, wide
 from baryflow.transport.kernel.lanes import WIDTH, largest, peek, tag_of
+from baryflow.transport.kernel.optimisers import DENSE, OPTIMISER
 from baryflow.transport.kernel.pricing import (
     SCREENED,
     Floats,
     Market,
+    judge,
     new_market,
     price_all,
     reprice,
@@ -29,23 +33,8 @@ from baryflow.transport.kernel.shortlist import (
 )
 from baryflow.transport.kernel.tree import Tree, new_tree, pivot
 
-UNTIL_OPTIMAL = 2**62
 _SHORTLIST_PAYS = 3  # Go on while more than one block in this many gives a pivot.
-
-
-@routine
-def optimise(
-    hubs: int,
-    root: int,
-    points: Floats,
-    parent: NDArray[np.uint32],
-    flow: NDArray[np.int64],
-    full_sweeps: int,
-    halt: NDArray[np.int64],
-) -> None:
-    """Improve the tree in `parent` and `flow`, which is feasible whenever this returns."""
-    tree, market = new_tree(hubs, root, parent, flow), new_market(hubs, points, halt)
-    _sweep(tree, market, new_shortlists(hubs, len(parent)), np.empty(SCREENED), full_sweeps, halt)
+_COARSE_SWEEPS = 2  # A coarse level need only be nearly optimal.
 
 
 @hot
@@ -79,21 +68,29 @@ def _best_of_all(
             listed = remember(lists, listed, market, spoke, held, winners)
         excess = largest(winners)
         hub = tag_of(excess)
-        if excess > max(most, tolerance(market, hub, owner, spoke) + drift):
+        if excess > max(most, tolerance(market, unsigned(hub), owner, spoke) + drift):
             most, best_hub, best_spoke = excess, hub, first + k
     return best_hub, best_spoke, listed
 
 
-@hot
-def _sweep(
-    tree: Tree,
-    market: Market,
-    lists: Shortlists,
-    surplus: Floats,
-    full_sweeps: int,
-    halt: NDArray[np.int64],
-) -> None:
-    hubs, nodes = tree.hubs, len(tree.parent)
+@apart(OPTIMISER)
+def optimise_densely(
+    hubs: int,
+    nodes: int,
+    dimension: int,
+    root: int,
+    _fine_hubs: int,
+    coarse: int,
+    points_at: Any,
+    parent_at: Any,
+    flow_at: Any,
+    halt_at: Any,
+) -> int:
+    halt = carray(halt_at, 1)
+    tree = new_tree(hubs, root, carray(parent_at, nodes), carray(flow_at, nodes))
+    market = new_market(hubs, carray(points_at, (nodes, dimension)), halt)
+    lists, surplus = new_shortlists(hubs, nodes), np.empty(SCREENED)
+    parent, price, full_sweeps = tree.parent, market.price[:hubs], _COARSE_SWEEPS if coarse else -1
     used, listed, full, drift = wide(0), wide(0), True, 0.0
     while True:
         if full:
@@ -104,26 +101,23 @@ def _sweep(
         pivots = 0
         for first in range(start, end, block):
             if peek(halt):
-                return
+                return DENSE
             if full:
                 hub, spoke, listed = _best_of_all(
                     tree, market, lists, listed, surplus, first, drift
                 )
             else:
                 last = min(first + block, end)
-                hub, spoke = best_shortlisted(lists, market, tree, first, last, drift)
+                hub, spoke = best_shortlisted(lists, market, parent, first, last, drift)
             if spoke == 0:
                 continue
-            # Tags blur the last digits, so the winner is judged again without them.
-            owner = tree.parent[spoke]
-            excess = score(market, hub, spoke) - score(market, owner, spoke)
-            rounding = tolerance(market, hub, owner, spoke)
-            if excess > rounding + drift and tree.parent[hub] != spoke:
-                used = pivot(tree, used, hub, spoke, market.price[:hubs], excess)
+            excess, rounding = judge(market, parent, wide(hub), wide(spoke))
+            if excess > rounding + drift:
+                used = pivot(tree, used, hub, spoke, price, excess)
                 drift += rounding / 4
                 pivots += 1
         if full and pivots == 0:
-            return
+            return DENSE
         full = listed == 0 or (not full and pivots * block * _SHORTLIST_PAYS <= listed)
         if full and full_sweeps == 0:
-            return
+            return DENSE

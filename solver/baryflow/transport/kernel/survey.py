@@ -3,7 +3,7 @@
 import numpy as np
 
 from baryflow.transport.kernel.batch import Clouds
-from baryflow.transport.kernel.jit import entry, hot
+from baryflow.transport.kernel.jit import entry, hot, wide
 from baryflow.transport.kernel.pricing import Floats
 
 _PROBES = 32
@@ -26,7 +26,7 @@ def _width_of_bulk(points: Floats, axis: int, probes: Floats, gaps: Floats) -> f
     for k in range(1, _PROBES):
         gap = probes[k] - probes[k - 1]
         if gap > 1e-12 * abs(probes[k]):  # Anything less is one point, repeated.
-            _insert(gaps, count, gap)
+            _insert(gaps, wide(count), gap)
             count += 1
     return _PROBES * gaps[count // 2] if count else np.inf
 
@@ -57,5 +57,5 @@ def survey(clouds: Clouds) -> Floats:
             offset += mean[k] ** 2
             widest = k if high[k] - low[k] > high[widest] - low[widest] else widest
         sizes[0, n], sizes[1, n], sizes[2, n] = spread, np.sqrt(offset), high[widest] - low[widest]
-        sizes[3, n] = _width_of_bulk(points, widest, probes, gaps)
+        sizes[3, n] = _width_of_bulk(points, wide(widest), probes, gaps)
     return sizes

@@ -81,7 +81,7 @@ def leave_at(tree: Tree, slot: int) -> int:
 
 
 @hot
-def _retour(tree: Tree, used: int) -> int:
+def retour(tree: Tree, used: int) -> int:
     """Index the hubs and the spokes that have children. Takes and returns the slots in use."""
     hubs, root, parent, _, slot, node, ticks, descent, scratch = tree
     for s in range(hubs, used):
@@ -151,7 +151,7 @@ def pivot(
     """
     hubs, _, parent, flow, slot, node, ticks, _, path = tree
     if used == 0 or (used == len(node) and slot[spoke] == NO_SLOT):
-        used = _retour(tree, used)
+        used = retour(tree, used)
     if slot[spoke] == NO_SLOT:
         _add_to_tour(tree, spoke, used)
         used += 1
