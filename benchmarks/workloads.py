@@ -1,6 +1,7 @@
 """The inputs that the solver benchmarks share."""
 
 import numpy as np
+from PIL import Image
 
 import baryflow as bf
 import baryflow_datasets
@@ -38,3 +39,27 @@ def clouds(count: int, points: int, dimension: int, *, random_masses: bool = Fal
         )
         for _ in range(count)
     ]
+
+
+def pictures(side: int = 128) -> Inputs:
+    """A shirt, a shoe and a bag, enlarged, with grey level as mass on a faint ground."""
+    fashion = baryflow_datasets.fashion_mnist()
+    pixels = np.indices((side, side)).reshape(2, -1).T
+    greys = [Image.fromarray(fashion.data[fashion.labels == label][0]) for label in (0, 7, 8)]
+    enlarged = [grey.resize((side, side), Image.Resampling.BICUBIC) for grey in greys]
+    return [bf.Measure(pixels, np.ravel(grey) + 5.0) for grey in enlarged]
+
+
+def surfaces(points: int) -> Inputs:
+    """A sphere, a cube and a torus."""
+    rng = np.random.default_rng(0)
+    sphere = rng.normal(size=(points, 3))
+    cube = rng.uniform(-1, 1, (points, 3))
+    cube[np.arange(points), rng.integers(3, size=points)] = rng.choice([-1, 1], points)
+    around, across = rng.uniform(0, 2 * np.pi, (2, points))
+    radius = 1 + 0.35 * np.cos(across)
+    torus = np.column_stack(
+        [radius * np.cos(around), radius * np.sin(around), 0.35 * np.sin(across)]
+    )
+    sphere /= np.linalg.norm(sphere, axis=1, keepdims=True)
+    return [bf.Measure(cloud) for cloud in (sphere, 0.8 * cube, torus)]

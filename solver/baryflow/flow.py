@@ -43,6 +43,7 @@ def flow(
     engine: str = "auto",
     n_jobs: int | None = None,
     refine: bool = False,
+    accelerate: bool = False,
     towards: Literal["barycenter", "median"] = "barycenter",
 ) -> Run:
     """Move particles towards the Wasserstein barycenter, yielding every state on the way.
@@ -78,6 +79,10 @@ def flow(
         Threads across the inputs; all cores by default. It never changes the result.
     refine : bool
         After converging, try to leave the local minimum. Each success is one more state.
+    accelerate : bool
+        Reach as low an objective sooner, by momentum, by settling on merged inputs first, and by
+        stopping once a move gains less than √tol of the objective's shape part. Every state is
+        still exact on the full inputs, and the objective never rises.
     towards : {"barycenter", "median"}
         Minimise Σ πₙ W₂², or Σ πₙ W₂.
 
@@ -91,7 +96,9 @@ def flow(
         raise InputError(f"towards must be 'barycenter' or 'median', not {towards!r}")
     size, start = choose_start(init, inputs, check_integer(support_size, "support_size"))
     free_size = size if are_free(masses) else None
-    solver = choose_engine(engine, inputs, size, None if free_size else masses, n_jobs)
+    solver = choose_engine(
+        engine, inputs, size, None if free_size else masses, n_jobs, steady=not accelerate
+    )
     if free_size and (own := own_particles(init, free_size)):
         solver, start = engine_like(solver, own.masses), lambda *_: own.points
     return Run(
@@ -105,6 +112,8 @@ def flow(
         refine=bool(refine),
         free_size=free_size,
         rng=check_random_state(random_state),
+        accelerate=bool(accelerate),
+        may_improve_start=isinstance(init, str),
     )
 
 

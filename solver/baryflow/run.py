@@ -1,7 +1,9 @@
 """The particle flow itself. `Run._evaluate` and `Run._move` are the method's four steps."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from operator import is_
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +11,7 @@ from numpy.typing import ArrayLike
 from baryflow.checks import Floats, check_shares, check_step, frozen
 from baryflow.errors import InputError
 from baryflow.measure import Measure, MeasureLike, as_measures
+from baryflow.momentum import Momentum, is_lower, is_slow
 from baryflow.objectives import Objective
 from baryflow.particles import steered_particles
 from baryflow.refine import refine
@@ -16,7 +19,7 @@ from baryflow.search import Search, engine_like
 from baryflow.start import Start
 from baryflow.state import State
 from baryflow.stopping import has_converged
-from baryflow.transport import Engine
+from baryflow.transport import Engine, Matching
 
 
 class Run(Iterator[State]):
@@ -27,6 +30,8 @@ class Run(Iterator[State]):
     _escapes: Iterator[State] | None  # that search, once the flow has converged
     _origin: Floats  # the first points since the run began or was steered
     _last_iteration: int
+    _momentum: Momentum  # stays empty unless the run is accelerated
+    _matching: Matching  # of the last points evaluated
 
     def __init__(
         self,
@@ -41,10 +46,15 @@ class Run(Iterator[State]):
         refine: bool,
         free_size: int | None,
         rng: np.random.Generator,
+        accelerate: bool = False,
+        may_improve_start: bool = False,
     ) -> None:
         self._engine, self._objective, self._start = engine, objective, start
         self._weights, self._step, self._tol, self.max_iter = weights, step, tol, max_iter
         self._refine, self._free_size, self._rng = refine, free_size, rng
+        self._accelerate, self._may_improve_start = accelerate, may_improve_start
+        self._may_leap = accelerate and not may_improve_start
+        self._matched: tuple[object, ...] = (None, None, None)
         self._masses = engine.masses  # of the last state; a search gives the engine others
         self._iteration = 0
         self._points: Floats | None = None
@@ -52,7 +62,7 @@ class Run(Iterator[State]):
 
     def _evaluate(self, points: Floats) -> State:
         # 1. The exact plan to each input, and 2. where it sends each particle on average.
-        matching = self._engine.solve(points)
+        matching = self._match(points)
         # 3. The velocity: the weighted average of those displacements.
         score = self._objective(matching, self._weights, self._engine.masses)
         velocity = np.einsum("n,nik->ik", score.pulls, matching.displacements)
@@ -82,15 +92,19 @@ class Run(Iterator[State]):
         if self._escape is not None:
             state = replace(self._escape, iteration=self._iteration)
         elif before is not None:
-            state = self._move(before, self._step)
+            state = self._hurry(before) if self._accelerate else self._move(before, self._step)
         elif self._points is not None:
             state = self._weigh(self._points, self._masses)
         else:
-            state = self._evaluate(self._start(self._weights, self._rng, self._engine.halt))
+            state = self._evaluate(self._first_points())
         if before is None:
             self._origin = state.points
 
-        converged = self._escape is not None or self._has_converged(before, state)
+        converged = (
+            self._escape is not None
+            or self._has_converged(before, state)
+            or self._momentum.has_stalled(state, self._matching.shape_costs, self._tol)
+        )
         may_go_on = self._iteration < self._last_iteration
         self._escape = self._find_escape(state) if converged and may_go_on else None
         if self._escape is None and (converged or not may_go_on):
@@ -127,6 +141,7 @@ class Run(Iterator[State]):
         self._step = step
         self._weights = self._weights if weights is None else weights
         self._points, self._masses = particles
+        self._may_leap &= self._iteration == 0  # A steered run is waited for: it answers at once.
         self._begin()
 
     def cancel(self) -> None:
@@ -139,6 +154,50 @@ class Run(Iterator[State]):
     def _begin(self) -> None:
         self._last = self._escape = self._escapes = None
         self._last_iteration = self._iteration + self.max_iter
+        self._momentum = Momentum()
+
+    def _match(self, points: Floats) -> Matching:
+        """New weights leave the plans as they are, so an accelerated run does not solve again."""
+        problem = points, self._engine.masses, self._engine.measures
+        if not (self._accelerate and all(map(is_, problem, self._matched))):
+            self._matching, self._matched = self._engine.solve(points), problem
+        return self._matching
+
+    def _first_points(self) -> Floats:
+        points = self._start(self._weights, self._rng, self._engine.halt)
+        if self._accelerate and self._may_improve_start and self.max_iter:
+            return self._settle_coarsely(points)
+        return points
+
+    def _hurry(self, state: State) -> State:
+        """An accelerated move. From a start that had to be kept, the first is a leap."""
+        may_leap, self._may_leap = self._may_leap, False
+        if may_leap and not is_slow(state, self._matching.shape_costs, self._tol):
+            points = self._settle_coarsely(state.points)
+            if points is not state.points and is_lower(leap := self._evaluate(points), state):
+                return leap
+        return self._momentum.move(state, self._step, self._evaluate)
+
+    def _settle_coarsely(self, points: Floats) -> Floats:
+        """Where the flow ends on merged inputs, if they are worth merging. It recurses."""
+        engine = self._engine.coarsened()
+        if engine is None:
+            return points
+        coarse = Run(
+            engine,
+            self._objective,
+            lambda *_: points,
+            weights=self._weights,
+            step=self._step,
+            tol=self._tol / 10,  # Moves are cheaper there.
+            max_iter=self.max_iter,
+            refine=False,
+            free_size=None,
+            rng=self._rng,
+            accelerate=True,
+            may_improve_start=True,
+        )
+        return deque(coarse, maxlen=1)[0].points
 
     def _find_escape(self, stuck: State) -> State | None:
         self._escapes = self._escapes or self._search(stuck)
