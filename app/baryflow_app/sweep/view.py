@@ -5,23 +5,24 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-import holoviews as hv
 import numpy as np
 import pandas as pd
 import param
+from bokeh.models import Plot
 
+from baryflow_app.runtime.job import Job, Task
 from baryflow_app.runtime.url import UrlState
 from baryflow_app.studies.study import Chart, rows_as_csv, summarize
-from baryflow_app.sweep.chart import legend_html, panel
+from baryflow_app.sweep.chart import legend_html
+from baryflow_app.sweep.figure import LiveFigure, draw
 from baryflow_app.sweep.model import Sweep
-from baryflow_app.toolkit.chart import chart
 from baryflow_app.toolkit.controls import button, progress, toggle
 from baryflow_app.toolkit.element import Element, follow
 from baryflow_app.toolkit.layout import bench, card, grid, row
 from baryflow_app.toolkit.tabbed import tabbed
 from baryflow_app.toolkit.text import Text, table
 
-# HoloViews redraws on the event loop that all visitors share, so it is asked sparingly.
+# A redraw takes processor time from the study itself.
 _REDRAW_SECONDS = 1.5
 _TABLE_COLUMNS = 11
 
@@ -34,11 +35,13 @@ class SweepView:
         self.full_toggle = toggle(sweep.param.full)
         self._name = name
         self._panels = grid(widths=(1,) * columns, grow=True)
-        self._legend, self._figures = Text(), Text(look="table")
-        self._plots: dict[str, hv.DynamicMap] = {}
-        self._drawn: tuple[object, object] = (None, None)
+        self._legend, self._table = Text(), Text(look="table")
+        self._figures: dict[str, LiveFigure] = {}
+        self._job = Job(sweep.session)
+        self._style: object = None
+        self._rows: object = None
         self._busy = False
-        follow(self._ask_redraw, sweep.param.rows, sweep.param.study)
+        follow(self._redraw, sweep.param.rows, sweep.param.study, sweep.session.param.theme)
 
     def layout(self, *settings: Any, notes: str = "") -> Element:
         """A whole tab: `settings` and `notes` on what to look for, beside the chart."""
@@ -74,24 +77,44 @@ class SweepView:
             status.show("Stopped early: these results are partial." if stopped else "")
 
         follow(refresh, sweep.param.study, sweep.param.complete, sweep.job.param.running)
-        parts = (caption, progress(sweep.job), status, self._legend, self._panels, self._figures)
+        parts = (caption, progress(sweep.job), status, self._legend, self._panels, self._table)
         return card("Results", *parts, grow=True)
 
-    def _ask_redraw(self) -> None:
-        if not self._busy and self.sweep.study is not None:
-            self._busy = True
-            self.sweep.session.call(partial(self._take_turn, self._redraw()))
+    def _redraw(self) -> None:
+        sweep = self.sweep
+        if self._busy or sweep.study is None:
+            return
+        spec, theme, rows = sweep.study.chart, sweep.session.theme, sweep.rows
+        if (spec, theme) != self._style:
+            # HoloViews copies the theme into a figure, so another theme needs other figures.
+            self._figures, self._panels.objects = {}, []
+            self._legend.show(legend_html(spec))
+        elif rows is self._rows:
+            return
+        self._style, self._rows, self._busy = (spec, theme), rows, True
 
-    def _take_turn(self, steps: Iterator[bool]) -> None:
-        """Draw one panel, and let other visitors in before the next."""
-        session = self.sweep.session
-        self._busy = False
-        if next(steps, False):
-            self._busy = True
-            session.call(partial(self._take_turn, steps))
-        elif self.sweep.rows and self.sweep.job.running:
-            self._busy = True
-            timer = threading.Timer(_REDRAW_SECONDS, session.call, [self._catch_up])
+        def work(_: Task) -> Iterator[Callable[[], None]]:
+            summary = summarize(rows, spec)
+            yield partial(self._table.show, _first_metric_table(summary, spec))
+            for metric in spec.metrics:
+                if (summary["metric"] == metric).any():
+                    yield partial(self._show, metric, draw(summary, spec, metric, theme), theme)
+
+        self._job.start(work, lambda show: show(), on_done=self._rest, on_error=self._fail)
+
+    def _show(self, metric: str, figure: Plot, theme: str) -> None:
+        if metric in self._figures:
+            self._figures[metric].follow(figure)
+        else:
+            self._figures[metric] = LiveFigure(figure, theme)
+            self._panels.objects = [one.pane for one in self._figures.values()]
+        self._panels.visible = True
+
+    def _rest(self) -> None:
+        # Panels outlive a restart, since they are slow to make, but must not show its old rows.
+        self._panels.visible = bool(self._rows)
+        if self._rows and self.sweep.job.running:
+            timer = threading.Timer(_REDRAW_SECONDS, self.sweep.session.call, [self._catch_up])
             timer.daemon = True
             timer.start()
         else:
@@ -99,33 +122,11 @@ class SweepView:
 
     def _catch_up(self) -> None:
         self._busy = False
-        if self._drawn[1] is not self.sweep.rows:
-            self._ask_redraw()
+        self._redraw()
 
-    def _redraw(self) -> Iterator[bool]:
-        spec, rows = self.sweep.study.chart, self.sweep.rows
-        if spec != self._drawn[0]:
-            self._plots, self._panels.objects = {}, []
-            self._legend.show(legend_html(spec))
-        self._drawn = spec, rows
-        summary = summarize(rows, spec)
-        self._figures.show(_first_metric_table(summary, spec))
-        for metric in spec.metrics:
-            if (summary["metric"] == metric).any():
-                self._draw_panel(summary, spec, metric)
-                yield True
-        # Panels outlive a restart, since they are slow to make, but must not show its old rows.
-        self._panels.visible = bool(rows)
-
-    def _draw_panel(self, summary: pd.DataFrame, spec: Chart, metric: str) -> None:
-        if metric in self._plots:
-            # Without the reset, a panel that returns to the screen would show its first data.
-            self._plots[metric].reset().event(data=summary)
-            return
-        pipe = hv.streams.Pipe(data=summary)
-        plot = hv.DynamicMap(lambda data: panel(data, spec, metric), streams=[pipe])
-        self._plots[metric] = plot
-        self._panels.objects = [*self._panels.objects, chart(self.sweep.session, plot)]
+    def _fail(self, message: str) -> None:
+        self._busy = False
+        self.sweep.session.notify(message)
 
 
 def _first_metric_table(summary: pd.DataFrame, spec: Chart) -> str:
