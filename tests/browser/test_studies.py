@@ -45,7 +45,7 @@ def test_particles_flow_onto_the_closed_form(visit):
     expect(tab.page.get_by_text(f"{mean_error:.3g}", exact=True)).to_be_visible()
 
 
-def test_four_posterior_panels_share_a_scale_under_either_sampler(visit):
+def test_posteriors_fill_their_panels_and_three_share_a_scale(visit):
     tab = visit("page=posterior&k=3&m=25")
     tab.wait_until_converged()
     truth = Regression.simulate(0).posterior()
@@ -53,11 +53,13 @@ def test_four_posterior_panels_share_a_scale_under_either_sampler(visit):
     assert len(particles) == 25
     assert_allclose(particles.mean(axis=0), truth.mean, atol=0.0025)
     offsets = []
-    for panel in ("Exact posterior", "Full-data sample", "Subset posteriors", "Their barycenter"):
-        assert tab.drawn("density", panel)
+    for panel in ("Exact posterior", "Full-data sample", "Their barycenter", "Subset posteriors"):
+        drawn = np.vstack(tab.drawn("density", panel))
         box = tab.stage(panel).bounding_box()
+        corners = [tab.locate(*corner, panel) for corner in (drawn.min(0), drawn.max(0))]
+        assert 0.45 < (np.ptp(corners, axis=0) / (box["width"], box["height"])).max() < 1
         offsets.append(np.subtract(tab.locate(1.02, 0.98, panel), (box["x"], box["y"])))
-    assert_allclose(offsets, [offsets[0]] * 4, atol=1.5)
+    assert_allclose(offsets[:3], [offsets[0]] * 3, atol=1.5)
 
     tab.enter("Subsets", 2)
     tab.page.get_by_role("radio", name="NUTS").click()

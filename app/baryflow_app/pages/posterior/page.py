@@ -1,5 +1,6 @@
 """Divide-and-conquer Bayes: the barycenter of subset posteriors against the exact posterior."""
 
+import numpy as np
 from markupsafe import Markup
 
 from baryflow_app.canvas.density import SHARES, contours
@@ -83,7 +84,7 @@ def _example(example: PosteriorExample) -> Element:
 
 
 def _draw_samples(stages: list[Stage], posteriors: Posteriors | None) -> None:
-    """Put all four panels on one scale, and draw the three that do not flow."""
+    """Draw the three panels that do not flow. The subsets stray, so theirs has a wider window."""
     if posteriors is None:
         return
     exact, whole, subsets, _ = stages
@@ -94,10 +95,14 @@ def _draw_samples(stages: list[Stage], posteriors: Posteriors | None) -> None:
         for layer in contours(sample.draws, input_color(position), smoothing=1, fill=0.1)
     ]
     paths = [path for layer in parts for path in layer.paths]
-    bounds = bounds_of(*paths, truth.ellipse(0.999), margin=0.02)
+    # The barycenter lies at the mean of the subsets' means.
+    centre = np.mean([sample.draws.mean(axis=0) for sample in posteriors.subsets], axis=0)
+    rim = truth.ellipse(0.995)
+    close = bounds_of(rim, rim + centre - truth.mean, posteriors.whole.draws, margin=0.02)
+    wide = bounds_of(*paths, rim, margin=0.02)
     outline = Lines([truth.ellipse(SHARES[0])], "ink", 1.5, dashed=True, depth=12)
     for stage in stages:
-        stage.draw(bounds=bounds, truth=outline)
+        stage.draw(bounds=wide if stage is subsets else close, truth=outline)
     exact.draw(
         density=[Lines([truth.ellipse(p)], "ink", 1, fill=0.16, opacity=0.75) for p in SHARES]
     )
@@ -140,4 +145,7 @@ def _provenance(posteriors: Posteriors | None) -> str:
             f" Worst R-hat {worst['max_rhat']:.4f} (below {MAX_RHAT}), least ESS "
             f"{worst['min_ess']:.0f} (at least {MIN_ESS}), reruns {worst['reruns']}."
         )
-    return f"{text} The dashed ring holds {SHARES[0]:.0%} of the exact posterior."
+    return (
+        f"{text} The dashed ring holds {SHARES[0]:.0%} of the exact posterior. It is the same in "
+        "every panel: the subsets are seen from further away."
+    )
