@@ -26,7 +26,9 @@ _PARTICLE_RADIUS = 8
 
 def pad_card(recognizer: Recognizer) -> Element:
     """A pad for mouse, finger or keyboard."""
-    pad = Stage("Drawing pad", IMAGE_BOUNDS, help="Draw a digit, at any size.", look="pad")
+    pad = Stage(
+        "Drawing pad", IMAGE_BOUNDS, help="Draw a digit, at any size.", look="pad", zoom=False
+    )
 
     def refresh() -> None:
         strokes, shown = recognizer.strokes, recognizer.example >= 0

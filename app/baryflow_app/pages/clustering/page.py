@@ -159,7 +159,10 @@ def _clusters_card(example: ClusteringExample) -> Element:
 
 
 def _classes_card(example: ClusteringExample) -> Element:
-    stage, names = Stage("Group sizes", (-0.22, 1, 0, 2), equal=False, height=52), Text()
+    stage, names = (
+        Stage("Group sizes", (-0.22, 1, 0, 2), equal=False, height=52, zoom=False),
+        Text(),
+    )
 
     def refresh() -> None:
         shown, result = example.map, example.results.get(example.method)
