@@ -18,19 +18,26 @@ class Page:
     help: str
 
 
-PAGES = (
-    Page("flow", "Flow", "Watch particles flow into a barycenter."),
-    Page("lessons", "Lessons", "Short claims about barycenters, each shown live."),
-    Page("digits", "Digits", "Explore the prototypes of handwritten digits and clothes."),
-    Page("mix", "Mix", "Blend three shapes by dragging a point."),
-    Page("classify", "Classify", "Draw a digit and find its nearest barycenter."),
-    Page("pictures", "Pictures", "Morph grey pictures, and give photographs one palette."),
-    Page("shapes", "Shapes", "Blend solids in three dimensions."),
-    Page("gaussians", "Gaussians", "Check the flow against the closed form."),
-    Page("posterior", "Posterior", "Combine the posteriors of subsets of the data."),
-    Page("clustering", "Clustering", "Cluster data from summaries of its parts."),
-    Page("data", "Your data", "Upload or draw your own inputs."),
-)
+GROUPS = {
+    "Learn": (
+        Page("flow", "Flow", "Watch particles flow into a barycenter."),
+        Page("lessons", "Lessons", "Short claims about barycenters, each shown live."),
+    ),
+    "Explore": (
+        Page("digits", "Digits", "Explore the prototypes of handwritten digits and clothes."),
+        Page("mix", "Mix", "Blend three shapes by dragging a point."),
+        Page("pictures", "Pictures", "Morph grey pictures, and give photographs one palette."),
+        Page("shapes", "Shapes", "Blend solids in three dimensions."),
+    ),
+    "The paper’s studies": (
+        Page("gaussians", "Gaussians", "Check the flow against the closed form."),
+        Page("posterior", "Posterior", "Combine the posteriors of subsets of the data."),
+        Page("classify", "Classify", "Draw a digit and find its nearest barycenter."),
+        Page("clustering", "Clustering", "Cluster data from summaries of its parts."),
+    ),
+    "Compute": (Page("data", "Your data", "Upload or draw your own inputs."),),
+}
+PAGES = tuple(page for pages in GROUPS.values() for page in pages)
 
 
 def import_page(name: str) -> ModuleType:

@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl
 
 import param
 
-from baryflow_app.pages import PAGES, import_page
+from baryflow_app.pages import GROUPS, PAGES, import_page
 from baryflow_app.runtime.session import Session, explain
 from baryflow_app.runtime.storage import TabStorage
 from baryflow_app.runtime.url import UrlState
@@ -46,7 +46,7 @@ class Shell(param.Parameterized):
             "shell",
             [self._content, *self._switches(), _storage_element(session.storage)],
             self._navigate,
-            pages=[vars(page) for page in PAGES],
+            groups={group: [vars(page) for page in pages] for group, pages in GROUPS.items()},
         )
         follow(self._open_page, self.param.page)
         follow(self._refresh, self._url.param.query, session.param.notices)

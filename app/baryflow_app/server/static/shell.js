@@ -1,18 +1,41 @@
 // The frame around every page (see shell.py).
 
-kinds.shell = (context, { pages }) => {
-  const links = pages.map(({ name, title, help }) => {
+// The pages stand in a row under their groups' names, or in a menu where the row would not fit.
+function navigation(groups, go) {
+  const list = h("div", { class: "groups", popover: true });
+  const current = h("span");
+  const opener = h("button", { class: "button" }, current, icon("next"));
+  opener.popoverTargetElement = list;
+  const links = new Map();
+  const addLink = ({ name, title, help }) => {
     const link = h("a", { href: `?page=${name}` }, title);
     link.onclick = (event) => {
       if (event.ctrlKey || event.metaKey || event.shiftKey) return;
       event.preventDefault();
-      context.send({ page: name, settings: tabStorage.get(`settings of ${name}`) });
+      list.togglePopover(false);
+      go(name);
     };
     describe(link, help);
+    links.set(name, link);
     return link;
-  });
+  };
+  for (const [group, pages] of Object.entries(groups)) {
+    const name = h("small", { "aria-hidden": "true" }, group);
+    list.append(h("div", { role: "group", "aria-label": group }, name, h("div", {}, ...pages.map(addLink))));
+  }
+  const show = (page) => {
+    links.forEach((link, name) => (link.ariaCurrent = name === page ? "page" : null));
+    current.textContent = links.get(page).textContent;
+    opener.ariaLabel = `${current.textContent}: choose another page`;
+    document.title = `${current.textContent} · Baryflow`;
+  };
+  return [h("nav", { "aria-label": "Pages" }, opener, list), show];
+}
+
+kinds.shell = (context, { groups }) => {
+  const go = (page) => context.send({ page, settings: tabStorage.get(`settings of ${page}`) });
+  const [nav, showPage] = navigation(groups, go);
   const brand = document.querySelector(".splash .brand").cloneNode(true);
-  const nav = h("nav", { "aria-label": "Pages" }, ...links);
   const [header, main] = [h("header"), h("main")];
   context.el.append(header, main);
   context.place = ([content, ...switches]) => {
@@ -35,10 +58,7 @@ kinds.shell = (context, { pages }) => {
     }
     shownPage = page;
     tabStorage.set(`settings of ${page}`, settings);
-    pages.forEach(({ name, title }, position) => {
-      links[position].ariaCurrent = name === page ? "page" : null;
-      if (name === page) document.title = `${title} · Baryflow`;
-    });
+    showPage(page);
     const { dataset } = document.documentElement;
     if (dataset.theme !== theme || dataset.presenter !== String(presenter)) {
       Object.assign(dataset, { theme, presenter });
