@@ -247,3 +247,18 @@ def test_only_pages_from_the_named_hosts_open_a_session(hosted, origin, admitted
     thread.join()
     assert outcome == [True if admitted else 403]
     assert "Baryflow is at https://lab.example.org/ " in hosted.log()
+
+
+def test_a_full_server_asks_a_newcomer_to_wait_and_serves_those_inside(browser):
+    with serve("--max-visitors=1", command=SERVE) as server, browser.new_page() as newcomer:
+        with closing(Visit(browser, f"{server.url}?preset=pair&speed=4")) as inside:
+            newcomer.goto(f"{server.url}?page=lessons")
+            expect(newcomer.get_by_role("alert")).to_contain_text("the server is full")
+            inside.enter("Particles", 7)
+            inside.page.wait_for_function(
+                "(stage) => stage.shown('particles')[0]?.xy.length === 14",
+                arg=inside.stage().element_handle(),
+            )
+            assert inside.problems == []
+        expect(newcomer.get_by_role("button", name="Next lesson")).to_be_visible()
+        assert "Traceback" not in server.log()

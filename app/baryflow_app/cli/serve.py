@@ -22,6 +22,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="serve a class: listen on every network interface, for visitors who reach this "
         "machine as NAME, a host name or an IP address; may be repeated (default: localhost only)",
     )
+    parser.add_argument(
+        "--max-visitors",
+        type=int,
+        metavar="N",
+        help="ask newcomers to wait while this many tabs are open (default: 150)",
+    )
+    parser.add_argument(
+        "--max-memory",
+        type=int,
+        metavar="MB",
+        help="ask newcomers to wait while the server uses more (default: half of the machine's)",
+    )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
 
@@ -57,6 +69,10 @@ def _free_port() -> int:
 def run(arguments: argparse.Namespace) -> None:
     if not 0 <= arguments.port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, not {arguments.port}")
+    limits = {"--max-visitors": arguments.max_visitors, "--max-memory": arguments.max_memory}
+    for flag, limit in limits.items():
+        if limit is not None and limit < 1:
+            raise InputError(f"{flag} must be at least 1, not {limit}")
     port = arguments.port or _free_port()
     origins = allowed_origins(arguments.host, port)
 
@@ -65,14 +81,17 @@ def run(arguments: argparse.Namespace) -> None:
     from panel.io.application import Application
     from panel.io.server import get_server
 
+    from baryflow_app.server.admission import Admission
     from baryflow_app.server.origins import OriginGuard
     from baryflow_app.server.startup import prepare
     from baryflow_app.server.visit import open_session
 
+    admission = Admission(*limits.values())
+    handler = FunctionHandler(lambda document: open_session(document, admission))
     guard = OriginGuard(origins)
     try:
         server = get_server(
-            {"/": Application(FunctionHandler(open_session))},
+            {"/": Application(handler)},
             port=port,
             address=listening_address(arguments.host),
             websocket_origin=guard.bokeh_origins,

@@ -3,10 +3,13 @@
 import ctypes
 import gc
 import sys
+from functools import cache
 
 from bokeh.document import Document
+from bokeh.events import ConnectionLost
 
 from baryflow_app.runtime.session import Session
+from baryflow_app.server.admission import Admission
 from baryflow_app.server.shell import Shell
 from baryflow_app.server.template import page_template
 from baryflow_app.toolkit.assets import surface_module
@@ -29,16 +32,32 @@ def _release_memory() -> None:
         trim(0)
 
 
-def open_session(document: Document) -> None:
-    """Fill one visitor's document. Bokeh may call this on any thread."""
+@cache
+def usual_admission() -> Admission:
+    """The limits of a server that has no flags for them, as `panel serve` has not."""
+    return Admission()
 
-    def close(_: object) -> None:
+
+def open_session(document: Document, admission: Admission | None = None) -> None:
+    """Fill one visitor's document. Bokeh may call this on any thread."""
+    admission = admission or usual_admission()
+    if (seat := admission.enter()) is None:
+        document.template = page_template("full.html")
+        return
+
+    def leave(_: object) -> None:
         session.close()
+        admission.leave(seat)
+
+    def release(context: object) -> None:
+        leave(context)
         turns.later(_RELEASE_SECONDS, _release_memory)
 
     turns = Turns()
     session = Session(turns.wake)
-    document.on_session_destroyed(close)
+    # A page never returns to a session, so its work and its seat need not wait for the expiry.
+    document.on_event(ConnectionLost, leave)
+    document.on_session_destroyed(release)
     arguments = {
         key: values[-1].decode(errors="replace")
         for key, values in document.session_context.request.arguments.items()

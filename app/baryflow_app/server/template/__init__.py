@@ -14,11 +14,11 @@ def _read(name: str) -> str:
 
 
 @cache
-def page_template() -> Template:
-    """The page, with everything of ours inline: it needs no route and no network."""
+def page_template(name: str = "page.html") -> Template:
+    """A page, with everything of ours inline: it needs no route and no network."""
     parts = {
         "logo": _read("logo.svg").strip(),
         "script": _read("connection.js"),
         "style": "\n".join([font_faces(), theme_style("html"), style("server"), _read("page.css")]),
     }
-    return Environment().from_string(_read("page.html"), globals=parts)
+    return Environment().from_string(_read(name), globals=parts)

@@ -1,0 +1,43 @@
+"""How many visitors, and how much memory, a server takes before it asks newcomers to wait."""
+
+import os
+import threading
+
+import psutil
+
+from baryflow import InputError
+
+VISITORS_VARIABLE, MEMORY_VARIABLE = "BARYFLOW_MAX_VISITORS", "BARYFLOW_MAX_MEMORY"
+_MOST_VISITORS = 150
+
+
+def _limit(variable: str, default: int) -> int:
+    text = os.environ.get(variable, str(default))
+    if not text.isdecimal() or not int(text):
+        raise InputError(f"{variable} must be a whole number above 0, not {text!r}")
+    return int(text)
+
+
+class Admission:
+    """The seats of one server process. A limit that is not given comes from the environment."""
+
+    def __init__(self, visitors: int | None = None, megabytes: int | None = None) -> None:
+        half_the_machine = psutil.virtual_memory().total // 2_000_000
+        self.visitors = visitors or _limit(VISITORS_VARIABLE, _MOST_VISITORS)
+        self.megabytes = megabytes or _limit(MEMORY_VARIABLE, half_the_machine)
+        self._seated: set[object] = set()
+        self._lock = threading.Lock()
+
+    def enter(self) -> object | None:
+        """A seat to give to `leave`, or None if the server is full."""
+        used = psutil.Process().memory_info().rss / 1e6
+        with self._lock:
+            # An empty server has nobody to protect, and its memory would never fall by waiting.
+            if len(self._seated) >= self.visitors or (self._seated and used > self.megabytes):
+                return None
+            self._seated.add(seat := object())
+            return seat
+
+    def leave(self, seat: object) -> None:
+        with self._lock:
+            self._seated.discard(seat)
