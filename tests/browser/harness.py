@@ -115,6 +115,12 @@ def chromium() -> Iterator[Browser]:
             browser.close()
 
 
+def shows_chart(screenshot: bytes) -> bool:
+    """Whether a study's first colour is on screen: a chart's model alone may be left undrawn."""
+    pixels = np.asarray(Image.open(io.BytesIO(screenshot)).convert("RGB"))
+    return (pixels == ImageColor.getrgb(PALETTE[0])).all(axis=2).sum() > 100
+
+
 class Visit:
     """One tab on the app. `problems` gathers console complaints and requests to other hosts."""
 
@@ -178,12 +184,9 @@ class Visit:
         return tuple(self.stage(stage).evaluate(script, [float(x), float(y)]))
 
     def wait_until_charted(self) -> None:
-        """Wait until a study's chart shows its first colour: a model alone may be left undrawn."""
         deadline = time.monotonic() + TIMEOUT_SECONDS
-        chart, ink = self.page.locator(".slot").first, ImageColor.getrgb(PALETTE[0])
         while time.monotonic() < deadline:
-            pixels = np.asarray(Image.open(io.BytesIO(chart.screenshot())).convert("RGB"))
-            if (pixels == ink).all(axis=2).sum() > 100:
+            if shows_chart(self.page.locator(".slot").first.screenshot()):
                 return
             self.page.wait_for_timeout(500)
         raise AssertionError("the chart stayed blank")
