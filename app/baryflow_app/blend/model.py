@@ -104,14 +104,14 @@ class Blend(param.Parameterized):
             self._receive(known)
         else:
             self.job.start(
-                lambda _: (yield from problem.approach(shares)),
+                lambda _: problem.approach(shares),
                 self._improve,
                 on_done=self._settle_at_rest,
             )
 
-    def _improve(self, estimate: Estimate) -> None:
+    def _improve(self, estimate: Estimate | None) -> None:
         """Show a flow's estimate, unless the preview on show is still the better one."""
-        if (
+        if estimate is not None and (
             self.frame is None
             or self._is_final(estimate)
             or (self.settling and estimate.preview(self.shares).objective < self.frame.objective)

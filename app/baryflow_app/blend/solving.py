@@ -3,7 +3,7 @@
 import hashlib
 import threading
 import time
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from weakref import WeakValueDictionary
@@ -14,8 +14,6 @@ import baryflow as bf
 from baryflow_app.blend.geometry import Floats
 from baryflow_app.runtime.cache import CACHE
 
-# Particles then move by less than a thousandth of the inputs' spread, which is under a pixel.
-TOLERANCE = 1e-6
 _TURN_SECONDS = 0.08
 
 
@@ -58,13 +56,18 @@ class _Solve:
         self._latest: Estimate | None = None
         self._lock = threading.Lock()
 
-    def after(self, seen: Estimate | None) -> Estimate:
-        with self._lock:
-            if self._latest is None or self._latest is seen:
+    def after(self, seen: Estimate | None) -> Estimate | None:
+        """An estimate later than `seen`, or None if another follower is long in making it."""
+        if not self._lock.acquire(timeout=_TURN_SECONDS):
+            return None if self._latest is seen else self._latest
+        try:
+            if self._latest is seen:
                 self._latest = self._take_turn()
                 if self._latest.exact:
                     CACHE.put(self._key, self._latest)
             return self._latest
+        finally:
+            self._lock.release()
 
     def _take_turn(self) -> Estimate:
         due = time.monotonic() + _TURN_SECONDS
@@ -106,22 +109,23 @@ class Problem:
         """The exact result, if someone has had it already."""
         return CACHE.get(self._key(shares))
 
-    def approach(self, shares: Floats) -> Iterator[Estimate]:
-        """One estimate a turn, the last one exact. Those at equal weights may come first."""
+    def approach(self, shares: Floats) -> Generator[Estimate | None, None, Estimate]:
+        """Yield an estimate or None each turn, up to the exact one, and return that.
+
+        Those at equal weights may come first.
+        """
         if (known := self.solved(shares)) is not None:
             yield known
-            return
-        for centre in self._follow(self.equal_shares, "kmeans"):
-            yield centre
-        if self._key(shares) != self._key(self.equal_shares):
-            yield from self._follow(shares, centre.preview(shares).points)
+            return known
+        centre = yield from self._follow(self.equal_shares, "sample")
+        if self._key(shares) == self._key(self.equal_shares):
+            return centre
+        return (yield from self._follow(shares, centre.preview(shares).points))
 
     def solve(self, shares: Floats | None = None) -> Estimate:
         """The exact result in one go, by default at equal weights."""
         estimates = self.approach(self.equal_shares if shares is None else shares)
-        for estimate in estimates:  # noqa: B007
-            pass
-        return estimate
+        return [estimate for estimate in estimates if estimate and estimate.exact][-1]
 
     @cached_property
     def _digest(self) -> bytes:
@@ -134,16 +138,20 @@ class Problem:
     def _key(self, shares: Floats) -> Hashable:
         return "blend", self._digest, self.support_size, tuple(shares.round(9).tolist())
 
-    def _follow(self, shares: Floats, init: str | Floats) -> Iterator[Estimate]:
+    def _follow(
+        self, shares: Floats, init: str | Floats
+    ) -> Generator[Estimate | None, None, Estimate]:
         key = self._key(shares)
         with _JOINING:
             solve = _UNDER_WAY.setdefault(key, _Solve(key, partial(self._flow, shares, init)))
         if (estimate := CACHE.get(key)) is not None:
             yield estimate
         while estimate is None or not estimate.exact:
-            yield (estimate := solve.after(estimate))
+            yield (later := solve.after(estimate))
+            estimate = later or estimate
+        return estimate
 
     def _flow(self, shares: Floats, init: str | Floats) -> Iterator[bf.State]:
         return bf.flow(
-            self.measures, self.support_size, weights=shares, init=init, tol=TOLERANCE, n_jobs=1
+            self.measures, self.support_size, weights=shares, init=init, accelerate=True, n_jobs=1
         )

@@ -52,7 +52,8 @@ def test_new_weights_get_a_preview_at_once_and_then_the_exact_result(session, co
     assert result.exact
     assert result.objective == pytest.approx(true_objective(result, measures), rel=1e-9)
     assert result.objective <= preview.objective
-    np.testing.assert_allclose(result.points, result.preview(blend.shares).points, atol=5e-3)
+    # The accelerated flow ends when a move has less than a ten-thousandth to gain.
+    assert result.preview(blend.shares).objective > (1 - 1e-4) * result.objective
 
 
 def test_a_class_that_opens_one_link_solves_it_once(session, flows):

@@ -15,6 +15,21 @@ function nearestWithin(outline, [x, y]) {
   return inside ? [x, y] : nearest;
 }
 
+// Returns glide(numbers, seconds), which takes `show` there from the numbers that it last had.
+function glider(show) {
+  let [shown, request] = [[], 0];
+  return (goal, seconds) => {
+    cancelAnimationFrame(request);
+    const [from, start] = [shown, performance.now()];
+    const step = () => {
+      const share = seconds && from.length === goal.length ? (performance.now() - start) / (1000 * seconds) : 1;
+      show((shown = share < 1 ? goal.map((end, at) => from[at] + share * (end - from[at])) : goal));
+      if (share < 1) request = requestAnimationFrame(step);
+    };
+    step();
+  };
+}
+
 kinds["weights-handle"] = (context) => {
   const { el, send } = context;
   const knob = h("div", { class: "knob", role: "slider", tabindex: 0, "aria-label": "Weights" });
@@ -24,12 +39,17 @@ kinds["weights-handle"] = (context) => {
   let [source, corners, outline, place, top, height] = [null, [], [], [0, 0], 0, 0];
 
   const spot = ([x, y]) => ({ left: `${100 * (x + 0.5)}%`, top: `${height ? (100 * (top - y)) / height : 0}%` });
-  const put = (next) => Object.assign(knob.style, spot((place = next)));
-  const guard = echoGuard(put);
+  const put = glider((next) => Object.assign(knob.style, spot((place = next))));
+  const guard = echoGuard((props) => put(props.place, props.seconds));
+  const count = glider((shares) =>
+    corners.forEach(({ share }, at) => {
+      const text = `${Math.round(100 * (shares[at] ?? 0))}%`;
+      if (share.textContent !== text) share.textContent = text;
+    }),
+  );
   const report = throttle((place) => send({ place }), 25);
   const move = (goal) => {
     guard.touched();
-    knob.style.transitionDuration = "0s";
     put(nearestWithin(outline, goal));
     report(place);
   };
@@ -96,11 +116,10 @@ kinds["weights-handle"] = (context) => {
     if (!props.corners.length) return;
     if (props.corners !== source) build((source = props.corners));
     const percents = props.shares.map((share) => Math.round(100 * share));
-    corners.forEach(({ share }, at) => (share.textContent = `${percents[at] ?? 0}%`));
+    count(props.shares, props.seconds);
     knob.ariaValueNow = percents.at(-1);
     knob.ariaValueText = corners.map(({ tile }, at) => `${tile.label} ${percents[at]}%`).join(", ");
-    knob.style.transitionDuration = `${props.seconds ?? 0}s`;
-    guard.show(props.place);
+    guard.show(props);
   };
 };
 
