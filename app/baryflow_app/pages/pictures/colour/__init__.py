@@ -1,0 +1,1 @@
+"""Photographs recoloured to the barycenter of their colours."""

@@ -1,0 +1,1 @@
+"""Grey pictures as mass, and their barycenter."""
