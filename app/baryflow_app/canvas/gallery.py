@@ -26,7 +26,9 @@ class Tile:
     @cached_property
     def encoded(self) -> str:
         camera = self.camera and vars(self.camera)
-        return json.dumps(vars(self) | {"layers": encode(self.layers), "camera": camera})
+        # Each layer has it too, so that `paintLayer` can paint a tile's balls on their own.
+        layers = [layer | {"camera": camera} for layer in encode(self.layers)]
+        return json.dumps(vars(self) | {"layers": layers, "camera": camera})
 
 
 class Gallery(Element):

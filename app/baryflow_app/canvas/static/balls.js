@@ -3,9 +3,11 @@
 // While a stage moves, its balls take at most about this many pixels, and are enlarged to fit.
 const MOVING_PIXELS = 900_000;
 const SHADOW_PIXELS = 96;
+const BLOCK = 4;
+const FAR = 1e9;
 
 // Painting never yields, so all pictures can share one set of buffers.
-const scratch = { colors: new Uint32Array(0), depths: new Float32Array(0) };
+const scratch = { colors: new Int32Array(0), depths: new Float32Array(0), farthest: new Float32Array(0) };
 // What depends on the balls alone is kept while only the camera moves.
 const heaps = new WeakMap();
 
@@ -18,7 +20,7 @@ function channelsOf(context, color) {
 }
 
 // All the layers' balls as one list, in the radii of the camera's sphere.
-function heapOf(layers, { centre, radius, floor }) {
+function heapOf(layers, { centre, radius, floor }, last) {
   const key = [...layers.flatMap((layer) => [layer.xy, layer.radius]), ...centre, radius, floor];
   const known = heaps.get(layers.at(-1).xy);
   if (known?.key.length === key.length && known.key.every((part, at) => part === key[at])) return known;
@@ -28,12 +30,13 @@ function heapOf(layers, { centre, radius, floor }) {
   for (const layer of layers) {
     for (let at = 0; at < layer.xy.length / 3; at++, next++) {
       for (let axis = 0; axis < 3; axis++) xyz[3 * next + axis] = (layer.xy[3 * at + axis] - centre[axis]) / radius;
-      sizes[next] = (layer.radius[at] ?? layer.radius) / radius;
+      sizes[next] = (layer.radius.length ? layer.radius[at] : layer.radius) / radius;
     }
   }
   const level = floor == null ? null : (floor - centre[2]) / radius;
-  const open = openness(xyz, sizes.reduce((sum, size) => sum + size) / count);
-  const heap = { key, xyz, sizes, open, level, shadow: level == null ? null : floorShadow(xyz, sizes, level) };
+  const size = sizes.reduce((sum, one) => sum + one) / count;
+  const sky = openness(xyz, size, layers.some((layer) => layer.gliding) ? last : null);
+  const heap = { key, xyz, sizes, ...sky, level, shadow: level == null ? null : floorShadow(xyz, sizes, level) };
   heaps.set(layers.at(-1).xy, heap);
   return heap;
 }
@@ -47,7 +50,7 @@ function ballColors(context, view, layers, light, near, opacity) {
     const plain = rgb ? null : channelsOf(context, view.color(color));
     for (let at = 0; at < xy.length / 3; at++, next++) {
       const lit = Math.min(light[next], 1.15);
-      const level = 1 + shading * (0.3 + 0.8 * Math.min(lit, 0.9) - 1);
+      const level = 1 + shading * (0.36 + 0.74 * Math.min(lit, 0.9) - 1);
       const glare = shading * 0.5 * Math.max(lit - 0.55, 0);
       // Far balls, and those of a fainter layer, sink into the background.
       const kept = (own / opacity) * (1 - shading * 0.2 * Math.min(Math.max(0.2 - near[next], 0), 1));
@@ -61,41 +64,64 @@ function ballColors(context, view, layers, light, near, opacity) {
   return colors;
 }
 
+const byte = (level) => (level < 255 ? level | 0 : 255);
+
+// Nearer balls come first. `farthest` holds the least depth in each block that is wholly covered,
+// so most of a hidden ball is passed over a block at a time.
 function rasterBall(width, height, x, y, radius, depth, red, green, blue, shading) {
-  const { colors, depths } = scratch;
-  const [outer, inner] = [(radius + 0.5) ** 2, Math.max(radius - 0.5, 0) ** 2];
-  const relief = (0.18 + 0.24 * shading) / (radius + 0.5);
-  const ambient = 1.06 - relief * (radius + 0.5) * 0.82;
-  const lampX = LAMP[0] * relief, lampY = -LAMP[1] * relief, lampZ = LAMP[2] * relief;
-  const lastRow = Math.min(Math.floor(y + radius + 0.5), height - 1);
-  for (let row = Math.max(Math.ceil(y - radius - 0.5), 0); row <= lastRow; row++) {
-    const down = row - y, room = outer - down * down, half = Math.sqrt(Math.max(room, 0));
-    const last = Math.min(Math.floor(x + half), width - 1);
-    for (let column = Math.max(Math.ceil(x - half), 0); column <= last; column++) {
-      const pixel = row * width + column, across = column - x, left = room - across * across;
-      const old = colors[pixel];
-      // Nearer balls come first, so most pixels end here.
-      if (old >>> 24 === 255 && depths[pixel] >= depth + half) continue;
-      const rise = Math.sqrt(Math.max(left, 0));
-      const front = depth + rise > depths[pixel], before = (old >>> 24) / 255;
-      if (!front && before === 1) continue;
-      const level = ambient + across * lampX + down * lampY + rise * lampZ;
-      let r = Math.min(red * level, 255), g = Math.min(green * level, 255), b = Math.min(blue * level, 255);
-      let cover = Math.min(Math.max(left, 0) / (outer - inner), 1);
-      // Where two balls cut each other, the seam is softened like an outline.
-      if (front && before === 1) cover *= Math.min(depth + rise - depths[pixel], 1);
-      if (front) depths[pixel] = depth + rise;
-      if (before && !(front && cover === 1)) {
-        const total = cover + before - cover * before;
-        const share = front ? cover / total : 1 - before / total;
-        r = r * share + (old & 255) * (1 - share);
-        g = g * share + ((old >> 8) & 255) * (1 - share);
-        b = b * share + ((old >> 16) & 255) * (1 - share);
-        cover = total;
+  const { colors, depths, farthest } = scratch;
+  const reach = radius + 0.5, outer = reach * reach, rim = 1 / (outer - (radius - 0.5) ** 2);
+  const relief = 0.18 + 0.24 * shading, ambient = 1.06 - 0.82 * relief;
+  const lampX = (LAMP[0] * relief) / reach, lampY = (-LAMP[1] * relief) / reach, lampZ = (LAMP[2] * relief) / reach;
+  const within = (edge, limit) => Math.min(Math.max(edge, 0), limit) | 0;
+  const firstLeft = within(x - reach, width) & -BLOCK, right = within(x + reach + 1, width);
+  const bottom = within(y + reach + 1, height), middle = (BLOCK - 1) / 2;
+  for (let top = within(y - reach, height) & -BLOCK; top < bottom; top += BLOCK) {
+    const gapY = Math.max(Math.abs(top + middle - y) - middle, 0);
+    for (let left = firstLeft; left < right; left += BLOCK) {
+      const gapX = Math.max(Math.abs(left + middle - x) - middle, 0);
+      const highest = outer - gapX * gapX - gapY * gapY;
+      const block = ((top * width) / (BLOCK * BLOCK) + left / BLOCK) | 0, lead = farthest[block] - depth;
+      if (highest <= 0 || (lead > 0 && lead * lead >= highest)) continue;
+      let least = FAR;
+      for (let row = top; row < top + BLOCK; row++) {
+        const down = row - y, room = outer - down * down;
+        for (let column = left; column < left + BLOCK; column++) {
+          const pixel = row * width + column, across = column - x, square = room - across * across;
+          const old = colors[pixel], behind = depths[pixel] - depth;
+          const front = behind < 0 || behind * behind < square;
+          if (square > 0 && (front || old >> 24 !== -1)) {
+            const rise = Math.sqrt(square), level = ambient + across * lampX + down * lampY + rise * lampZ;
+            // Where two balls cut each other, the seam is softened like an outline.
+            let cover = front && rise - behind < 1 && old >> 24 === -1 ? rise - behind : 1;
+            if (square * rim < 1) cover *= square * rim;
+            const color = (byte(blue * level) << 16) | (byte(green * level) << 8) | byte(red * level);
+            if (front) depths[pixel] = depth + rise;
+            if (front && cover === 1) colors[pixel] = color | (255 << 24);
+            else colors[pixel] = front ? laidOver(color | ((cover * 255) << 24), old) : laidOver(old, color | ((cover * 255) << 24));
+          }
+          const closed = colors[pixel] >> 24 === -1 ? depths[pixel] : -FAR;
+          if (closed < least) least = closed;
+        }
       }
-      colors[pixel] = ((cover * 255 + 0.5) << 24) | (b << 16) | (g << 8) | r;
+      farthest[block] = least;
     }
   }
+}
+
+// One packed pixel over another.
+function laidOver(upper, lower) {
+  const above = upper >>> 24, total = above + ((((lower >>> 24) * (255 - above)) / 255) | 0);
+  const share = total ? ((256 * above) / total) | 0 : 0, rest = 256 - share;
+  const redBlue = (Math.imul(upper & 0xff00ff, share) + Math.imul(lower & 0xff00ff, rest)) >>> 8;
+  const green = ((upper & 0xff00) * share + (lower & 0xff00) * rest) >> 8;
+  return (total << 24) | (redBlue & 0xff00ff) | (green & 0xff00);
+}
+
+// Sorting numbers is several times as fast as sorting by a function, so each carries its position.
+function nearestFirst(near) {
+  const keys = new Float64Array(near.length).map((_, at) => Math.round(1e5 * Math.max(100 - near[at], 0)) + at / 2 ** 22);
+  return new Int32Array(keys.sort().map((key) => (key - Math.floor(key)) * 2 ** 22));
 }
 
 function putPixels(name, pixels) {
@@ -131,28 +157,30 @@ function paintShadow(context, view, { level, shadow: { cover, side, reach } }) {
     const v = ((distance * out[1] * (1 - far) + far * (x * right[1] + y * up[1])) / reach + 1) * (side / 2) - 0.5;
     if (!(far > 0 && u > 0 && v > 0 && u < side - 1 && v < side - 1)) continue;
     const node = (v | 0) * side + (u | 0);
-    const along = (first) => cover[first] + (u % 1) * (cover[first + 1] - cover[first]);
+    const along = (first) => cover[first] + (u - (u | 0)) * (cover[first + 1] - cover[first]);
     // It fades out before the picture's edge would cut it off.
     const inset = Math.min(view.x(x) - left, left + width - view.x(x), view.y(y) - top, top + height - view.y(y));
     const fade = Math.min(Math.max(inset / (0.1 * height) - 0.05, 0), 1);
-    pixels.data[4 * at + 3] = strength * fade * (2 - fade) * (along(node) + (v % 1) * (along(node + side) - along(node)));
+    pixels.data[4 * at + 3] = strength * fade * (2 - fade) * (along(node) + (v - (v | 0)) * (along(node + side) - along(node)));
   }
   context.drawImage(...putPixels("shadow", pixels), view.x(x0), view.y(y1), view.x(x1) - view.x(x0), view.y(y0) - view.y(y1));
 }
 
 // Returns hidden(x, y, near): whether a ball is in front of that place. It holds until the next call.
 function paintBalls(context, view, layers) {
-  const heap = heapOf(layers, view.camera);
+  const heap = (view.heap = heapOf(layers, view.camera, view.moving ? view.heap : null));
   const { xy, near, gain } = project({ ...view.camera, centre: [0, 0, 0], radius: 1 }, heap.xyz);
   const opacity = Math.max(...layers.map((layer) => layer.opacity));
   const colors = ballColors(context, view, layers, illuminate(heap.open, view.camera), near, opacity);
-  const radii = gain.map((factor, at) => Math.max(factor * heap.sizes[at] * view.scaleX, 0.5));
+  const radii = gain.map((factor, at) => heap.sizes[at] && Math.max(factor * heap.sizes[at] * view.scaleX, 0.5));
   let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
-  radii.forEach((radius, at) => {
-    const [x, y] = [(xy[2 * at] = view.x(xy[2 * at])), (xy[2 * at + 1] = view.y(xy[2 * at + 1]))];
-    [left, right] = [Math.min(left, x - radius - 1), Math.max(right, x + radius + 1)];
-    [top, bottom] = [Math.min(top, y - radius - 1), Math.max(bottom, y + radius + 1)];
-  });
+  for (let at = 0; at < radii.length; at++) {
+    const x = (xy[2 * at] = view.x(xy[2 * at])), y = (xy[2 * at + 1] = view.y(xy[2 * at + 1]));
+    left = Math.min(left, x - radii[at] - 1);
+    right = Math.max(right, x + radii[at] + 1);
+    top = Math.min(top, y - radii[at] - 1);
+    bottom = Math.max(bottom, y + radii[at] + 1);
+  }
   const [areaX, areaY, areaWidth, areaHeight] = view.area;
   const full = context.getTransform().a;
   [left, top] = [Math.max(left, areaX), Math.max(top, areaY)].map((edge) => Math.floor(edge * full) / full);
@@ -160,14 +188,18 @@ function paintBalls(context, view, layers) {
   if (!(right > left && bottom > top)) return () => false;
   const room = view.moving ? Math.sqrt(MOVING_PIXELS / ((right - left) * (bottom - top))) : full;
   const scale = Math.min(full, room);
-  const [width, height] = [Math.ceil((right - left) * scale), Math.ceil((bottom - top) * scale)];
-  if (scratch.colors.length < width * height) {
-    Object.assign(scratch, { colors: new Uint32Array(width * height), depths: new Float32Array(width * height) });
+  const [width, height] = [right - left, bottom - top].map((extent) => BLOCK * Math.ceil((extent * scale) / BLOCK));
+  const size = width * height;
+  if (scratch.colors.length < size) {
+    const [colors, depths] = [new Int32Array(size), new Float32Array(size)];
+    Object.assign(scratch, { colors, depths, farthest: new Float32Array(size / BLOCK ** 2) });
   }
-  scratch.colors.fill(0, 0, width * height);
-  scratch.depths.fill(-Infinity, 0, width * height);
+  scratch.colors.fill(0, 0, size);
+  scratch.depths.fill(-FAR, 0, size);
+  scratch.farthest.fill(-FAR);
   const unit = view.scaleX * scale;
-  for (const at of Uint32Array.from(near.keys()).sort((one, other) => near[other] - near[one])) {
+  for (const at of nearestFirst(near)) {
+    if (!radii[at]) continue;
     const [x, y] = [(xy[2 * at] - left) * scale - 0.5, (xy[2 * at + 1] - top) * scale - 0.5];
     const tint = 4 * at;
     rasterBall(width, height, x, y, radii[at] * scale, near[at] * unit, colors[tint], colors[tint + 1], colors[tint + 2], colors[tint + 3]);
@@ -178,7 +210,7 @@ function paintBalls(context, view, layers) {
   context.clip();
   context.globalAlpha = opacity;
   if (heap.shadow) paintShadow(context, view, heap);
-  const pixels = new ImageData(new Uint8ClampedArray(scratch.colors.buffer, 0, 4 * width * height), width, height);
+  const pixels = new ImageData(new Uint8ClampedArray(scratch.colors.buffer, 0, 4 * size), width, height);
   context.drawImage(...putPixels("balls", pixels), left, top, width / scale, height / scale);
   context.restore();
   return (x, y, nearness) => {

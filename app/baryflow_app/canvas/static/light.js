@@ -7,46 +7,53 @@ const SKY_AXES = Array.from({ length: 16 }, (_, at) => {
   const [cos, sin, level] = [Math.cos(turn), Math.sin(turn), Math.sqrt(1 - z * z)];
   return [[level * cos, level * sin, z], [-sin, cos, 0], [-z * cos, -z * sin, level]];
 });
+const SKY_REACH = 1.2;
 // The lamp moves with the camera: to its left, above it and before the scene.
 const LAMP = [-0.5, 0.68, 0.536];
 
+const clamp01 = (share) => (share < 0 ? 0 : share > 1 ? 1 : share);
+
+// Seen along one axis on a grid of `side` nodes, how clear each ball is of those above and below it.
+function openAlong(xyz, axis, side, { tops, bottoms, places, open }) {
+  const [[alongX, alongY, alongZ], [acrossX, acrossY], [upX, upY, upZ]] = SKY_AXES[axis];
+  const cell = (2 * SKY_REACH) / (side - 1), slack = 1.2 * cell, fade = 1 / (2.6 * cell);
+  tops.fill(-Infinity);
+  bottoms.fill(Infinity);
+  for (let at = 0; at < xyz.length; at += 3) {
+    const x = xyz[at], y = xyz[at + 1], z = xyz[at + 2];
+    places[at] = clamp01(0.5 + (x * acrossX + y * acrossY) / (2 * SKY_REACH)) * (side - 1.01);
+    places[at + 1] = clamp01(0.5 + (x * upX + y * upY + z * upZ) / (2 * SKY_REACH)) * (side - 1.01);
+    const height = (places[at + 2] = x * alongX + y * alongY + z * alongZ);
+    const first = (places[at + 1] | 0) * side + (places[at] | 0);
+    for (let corner = 0; corner < 4; corner++) {
+      const node = first + (corner & 1) + (corner >> 1) * side;
+      if (height > tops[node]) tops[node] = height;
+      if (height < bottoms[node]) bottoms[node] = height;
+    }
+  }
+  for (let at = 0, to = 2 * axis; at < xyz.length; at += 3, to += 2 * SKY_AXES.length) {
+    const column = places[at] | 0, row = places[at + 1] | 0, height = places[at + 2];
+    const u = places[at] - column, v = places[at + 1] - row, a = row * side + column, b = a + side;
+    const top = (1 - v) * (tops[a] + u * (tops[a + 1] - tops[a])) + v * (tops[b] + u * (tops[b + 1] - tops[b]));
+    const bottom =
+      (1 - v) * (bottoms[a] + u * (bottoms[a + 1] - bottoms[a])) + v * (bottoms[b] + u * (bottoms[b + 1] - bottoms[b]));
+    open[to] = clamp01(1 - (top - height - slack) * fade);
+    open[to + 1] = clamp01(1 - (height - bottom - slack) * fade);
+  }
+}
+
 // How open each ball is in each direction, from 0 to 1. `xyz` and `size` are in the sphere's radii.
-function openness(xyz, size) {
-  const count = xyz.length / 3;
-  const side = Math.min(Math.max(Math.ceil(2.4 / (1.1 * size)), 8), 128);
-  const [cell, open] = [2.4 / side, new Float32Array(2 * SKY_AXES.length * count)];
-  const [tops, bottoms] = [0, 1].map(() => new Float32Array((side + 1) ** 2));
-  const [us, vs, heights] = [0, 1, 2].map(() => new Float32Array(count));
-  const [slack, fade] = [1.2 * cell, 1 / (2.6 * cell)];
-  SKY_AXES.forEach(([along, across, up], axis) => {
-    tops.fill(-9);
-    bottoms.fill(9);
-    for (let at = 0; at < count; at++) {
-      const x = xyz[3 * at], y = xyz[3 * at + 1], z = xyz[3 * at + 2];
-      us[at] = Math.min(Math.max((x * across[0] + y * across[1] + 1.2) / cell, 0), side - 0.01);
-      vs[at] = Math.min(Math.max((x * up[0] + y * up[1] + z * up[2] + 1.2) / cell, 0), side - 0.01);
-      const height = (heights[at] = x * along[0] + y * along[1] + z * along[2]);
-      const first = (vs[at] | 0) * (side + 1) + (us[at] | 0);
-      for (let corner = 0; corner < 4; corner++) {
-        const node = first + (corner & 1) + (corner >> 1) * (side + 1);
-        if (height > tops[node]) tops[node] = height;
-        if (height < bottoms[node]) bottoms[node] = height;
-      }
-    }
-    for (let at = 0; at < count; at++) {
-      const u = us[at] % 1, v = vs[at] % 1, first = (vs[at] | 0) * (side + 1) + (us[at] | 0);
-      let above = 0, below = 0;
-      for (let corner = 0; corner < 4; corner++) {
-        const node = first + (corner & 1) + (corner >> 1) * (side + 1);
-        const share = (corner & 1 ? u : 1 - u) * (corner >> 1 ? v : 1 - v);
-        above += share * Math.min(Math.max(1 - (tops[node] - heights[at] - slack) * fade, 0), 1);
-        below += share * Math.min(Math.max(1 - (heights[at] - bottoms[node] - slack) * fade, 0), 1);
-      }
-      open[2 * (SKY_AXES.length * at + axis)] = above;
-      open[2 * (SKY_AXES.length * at + axis) + 1] = below;
-    }
-  });
-  return open;
+// Balls that have barely moved since the `last` result need only a few directions afresh.
+function openness(xyz, size, last) {
+  const side = Math.min(Math.max(Math.ceil((2 * SKY_REACH) / (1.1 * size)), 8), 128) + 1;
+  const [tops, bottoms, places] = [side * side, side * side, xyz.length].map((length) => new Float32Array(length));
+  const length = (2 * SKY_AXES.length * xyz.length) / 3;
+  const renewing = last?.open.length === length;
+  const [open, round] = renewing ? [last.open.slice(), last.round + 1] : [new Float32Array(length), 0];
+  for (const axis of SKY_AXES.keys()) {
+    if (!renewing || axis % 4 === round % 4) openAlong(xyz, axis, side, { tops, bottoms, places, open });
+  }
+  return { open, round };
 }
 
 // The light on each ball, from 0 when it is buried to about 1 when it faces the lamp.
@@ -86,11 +93,11 @@ function floorShadow(xyz, sizes, floor) {
   const cell = (2 * reach) / side;
   let cover = new Float32Array(side * side);
   for (let at = 0; at < sizes.length; at++) {
-    const [u, v] = [(xyz[3 * at] + reach) / cell - 0.5, (xyz[3 * at + 1] + reach) / cell - 0.5];
+    const u = (xyz[3 * at] + reach) / cell - 0.5, v = (xyz[3 * at + 1] + reach) / cell - 0.5;
     if (!(u > 0 && v > 0 && u < side - 1 && v < side - 1)) continue;
     const area = (Math.PI * (sizes[at] / cell) ** 2) / (1 + 2 * Math.max(xyz[3 * at + 2] - floor, 0));
     for (let corner = 0; corner < 4; corner++) {
-      const share = (corner & 1 ? u % 1 : 1 - (u % 1)) * (corner >> 1 ? v % 1 : 1 - (v % 1));
+      const share = (1 - Math.abs((u | 0) + (corner & 1) - u)) * (1 - Math.abs((v | 0) + (corner >> 1) - v));
       cover[((v | 0) + (corner >> 1)) * side + (u | 0) + (corner & 1)] += share * area;
     }
   }

@@ -157,6 +157,8 @@ const painters = {
     context.drawImage(image, left, top, width, height);
   },
 
+  balls: (context, view, layer) => paintBalls(context, { ...view, camera: layer.camera }, [layer]),
+
   // Only a stage shows it, under the pointer.
   readout() {},
 

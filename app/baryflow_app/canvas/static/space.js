@@ -55,19 +55,19 @@ function visibleStretches(view, { xy: xyz, lengths }, hidden) {
   return seen;
 }
 
-// Trails and flat layers below the balls' depth go under them; the rest go over, lines where they are in front.
+// Under the balls go trails, filled outlines and deeper flat layers. The rest go over, lines only where they are in front.
 function paintSpace(context, view, layers) {
-  const balls = layers.filter((layer) => layer.kind === "balls" && layer.xy.length && layer.opacity > 0);
-  const under = (layer) => layer.kind === "trails" || (layer.dimension !== 3 && layer.depth < balls[0]?.depth);
+  const balls = layers.filter((layer) => layer.kind === "balls" && layer.xy.length && layer.radius && layer.opacity > 0);
+  const under = (layer) => layer.kind === "trails" || layer.fill || (layer.dimension !== 3 && layer.depth < balls[0]?.depth);
   const others = layers.filter((layer) => layer.kind !== "balls");
   const flat = (xyz) => project(view.camera, xyz).xy;
   const paintFlat = (layer, hidden) => {
     if (layer.dimension !== 3) paintLayer(context, view, layer);
     else if (layer.kind === "trails") paintLayer(context, view, { ...layer, stops: layer.stops.map(flat) });
-    else if (layer.kind === "lines") paintLayer(context, view, { ...layer, ...visibleStretches(view, layer, hidden) });
+    else if (layer.kind === "lines" && hidden) paintLayer(context, view, { ...layer, ...visibleStretches(view, layer, hidden) });
     else paintLayer(context, view, { ...layer, xy: flat(layer.xy) });
   };
   for (const layer of others.filter(under)) paintFlat(layer);
-  const hidden = balls.length ? paintBalls(context, view, balls) : () => false;
+  const hidden = balls.length ? paintBalls(context, view, balls) : null;
   for (const layer of others) if (!under(layer)) paintFlat(layer, hidden);
 }

@@ -13,7 +13,7 @@ function layerAt(sprite, now) {
     const ends = layer[name];
     return [name, ends.map ? ends.map((end, at) => between(starts[at], end)) : between(starts, ends)];
   });
-  return { ...layer, ...Object.fromEntries(fields) };
+  return { ...layer, ...Object.fromEntries(fields), gliding: true };
 }
 
 // When the number of particles changes, each new one sets out from the nearest old one.
@@ -40,7 +40,7 @@ function glideFrom(shown, layer) {
     from.xy = nearestOrigins(shown.xy, xy, dimension);
   } else return null;
   for (const name of kind === "balls" ? ["radius", "rgb"] : []) {
-    if (layer[name] && shown[name] && layer[name].length === shown[name].length) from[name] = shown[name];
+    if (layer[name] != null && shown[name] != null && layer[name].length === shown[name].length) from[name] = shown[name];
   }
   return from;
 }

@@ -13,7 +13,8 @@ async function loadPicture(canvas, scale, color, picture) {
     Object.assign(context, { fillStyle: color("muted"), direction: "ltr" }, style).fillText(text, x, y, room);
   };
 
-  // All but the shots is painted once.
+  // All but the shots is painted once. In space, though, they and their tile may hide each other.
+  const mingled = tiles[0].camera && shots.length > 0;
   const backdrop = h("canvas");
   const back = prepareCanvas(backdrop, width, height, scale);
   Object.assign(back, { fillStyle: color("surface") }).fillRect(0, 0, width, height);
@@ -27,8 +28,9 @@ async function loadPicture(canvas, scale, color, picture) {
     const view = stageView(appearance, tile.bounds, box, picture);
     if (gap) view.marks = 1;
     view.camera = tile.camera;
-    if (axes) paintAxes(back, view, axes);
-    paintLayers(back, view, tile.layers.sort((a, b) => a.depth - b.depth));
+    if (axes && !view.camera) paintAxes(back, view, axes);
+    tile.layers.sort((a, b) => a.depth - b.depth);
+    if (at || !mingled) paintLayers(back, view, tile.layers);
     notes.forEach((note, line) =>
       write(back, tile[note], x + box[2] / 2, y + box[3] + 13 + 19 * line, { textAlign: "center" }, box[2]),
     );
@@ -55,7 +57,8 @@ async function loadPicture(canvas, scale, color, picture) {
   return (position) => {
     const context = prepareCanvas(canvas, width, height, scale);
     context.drawImage(backdrop, 0, 0, width, height);
-    paintSprites(context, view, scenes[Math.ceil(position)] ?? [], position);
+    const moving = (scenes[Math.ceil(position)] ?? []).flatMap((sprite) => spriteLayers(sprite, position));
+    paintLayers(context, view, mingled ? [...tiles[0].layers, ...moving] : moving);
     const caption = shots[Math.ceil(position)]?.caption ?? picture.caption;
     write(context, caption, edge, edge, { fillStyle: color("ink") }, width - 2 * edge);
   };
