@@ -39,7 +39,7 @@ def _helix(along: Points) -> list[Points]:
 
 def _torus(points: Points) -> Points:
     x, y, z = points.T
-    return np.hypot(np.hypot(x, y) - 0.74, z) - 0.25
+    return np.hypot(np.hypot(x, z) - 0.74, y) - 0.25
 
 
 def _cone(points: Points) -> Points:
