@@ -1,0 +1,89 @@
+import re
+
+import numpy as np
+from numpy.testing import assert_allclose
+from PIL import Image
+from playwright.sync_api import expect
+
+import baryflow as bf
+from tests.app.pages.shapes.test_meshes import BOX
+from tests.browser.test_stage import drag, touch_screen
+
+STAGE = "Barycenter of the solids"
+
+
+def angles(tab):
+    camera = tab.stage(STAGE).evaluate("canvas => canvas.camera()")
+    return camera["yaw"], camera["pitch"]
+
+
+def exact_particles(tab):
+    expect(tab.page.get_by_role("status").filter(has_text="Exact")).to_be_visible()
+    tab.page.wait_for_timeout(200)
+    return tab.drawn(stage=STAGE)[0].reshape(-1, 3)
+
+
+def export(tab, label, folder):
+    if not tab.button(label).is_visible():
+        tab.button("Export").click()
+    with tab.page.expect_download() as download:
+        tab.button(label).click()
+    path = folder / download.value.suggested_filename
+    download.value.save_as(path)
+    return path
+
+
+def test_it_plays_on_arrival_and_orbits_by_pointer_keys_and_touch(visit):
+    tab = visit("page=shapes&m=120")
+    tab.page.wait_for_function(
+        "one => one.camera()?.yaw < 19", arg=tab.stage(STAGE).element_handle()
+    )
+    expect(tab.slider("Weights")).to_have_attribute("aria-valuetext", re.compile("Knot 100%"))
+    tab.button("Pause").click()
+
+    middle = tab.locate(0, 0, STAGE)
+    tab.page.mouse.click(*middle)
+    yaw, pitch = angles(tab)
+    drag(tab, middle, (-60, 30))
+    assert angles(tab)[0] > yaw + 10
+    assert angles(tab)[1] > pitch + 5
+    tab.page.keyboard.press("0")
+    tab.page.keyboard.press("ArrowLeft")
+    tab.page.keyboard.press("ArrowDown")
+    expect(tab.page).to_have_url(re.compile(r"yaw=27\.5&pitch=29\.5"))
+    touch_screen(tab)((middle, np.add(middle, (0, -80))))
+    assert angles(tab)[1] < 15
+    tab.button("Reset view").click()
+    expect(tab.page).not_to_have_url(re.compile("yaw"))
+
+    tab.page.emulate_media(reduced_motion="reduce")
+    tab.page.reload()
+    exact_particles(tab)
+    assert angles(tab) == (20, 22)
+
+
+def test_a_mesh_outlasts_a_reload_and_exports_are_what_is_on_show(visit, tmp_path):
+    tab = visit("page=shapes&m=120&solids=ball,cone&weights=3,1&yaw=-50&pitch=10")
+    file = {"name": "<i>box.obj", "mimeType": "text/plain", "buffer": BOX}
+    tab.page.locator("input[type=file]").set_input_files(file)
+    expect(tab.slider("Weights")).to_have_attribute("aria-valuetext", "<i>box 75%, Cone 25%")
+    before = exact_particles(tab)
+    tab.page.wait_for_function("Object.keys(sessionStorage).length > 1")
+    tab.page.reload()
+    expect(tab.slider("Weights")).to_have_attribute("aria-valuetext", "<i>box 75%, Cone 25%")
+    assert_allclose(exact_particles(tab), before, atol=1e-6)
+    assert angles(tab) == (-50, 10)
+
+    for kind in ("CSV", "npz", "PLY"):
+        (saved,) = bf.read_measures(export(tab, f"Particles ({kind})", tmp_path))
+        assert_allclose(saved.points, before, atol=1e-6)
+
+    def proportions(image):
+        pixels = np.asarray(image.convert("RGB"), dtype=int)
+        rows, columns = np.nonzero(pixels[..., 2] - pixels[..., 1] > 40)
+        return np.ptp(columns) / np.ptp(rows)
+
+    tab.page.keyboard.press("Escape")
+    tab.stage(STAGE).screenshot(path=tmp_path / "stage.png")
+    pictures = export(tab, "Picture (PNG)", tmp_path), tmp_path / "stage.png"
+    assert_allclose(*(proportions(Image.open(path)) for path in pictures), rtol=0.02)
