@@ -82,10 +82,6 @@ class ReadOptions:
         self._choose("decimal", DECIMALS)
         self._choose("foreground", {name: name for name in FOREGROUNDS})
         self._choose("kind", {name: name for name in KINDS})
-        # Forms are filled from `vars(options)`, and need no field for these until they are set.
-        for option in ("kind", "resolution", "surface"):
-            if getattr(self, option) is None:
-                object.__delattr__(self, option)
 
     def _list(self, option: str, expected: str) -> None:
         value = getattr(self, option)

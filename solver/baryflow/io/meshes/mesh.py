@@ -11,13 +11,14 @@ from baryflow.checks import Floats, check_points
 from baryflow.errors import InputError
 from baryflow.io.archive import damage_as_input_error
 from baryflow.io.encoding import ascii_text
-from baryflow.io.limits import Limits
+from baryflow.io.limits import LimitError, Limits
 from baryflow.io.names import default_columns
 from baryflow.io.options import ReadOptions, Suggestion
 from baryflow.io.reading import FileReading, counted, shortened
 from baryflow.io.table import Table, read_table
 
 _SUGGESTED_POINTS = 5000
+_SPREAD = "Spread points over the surface"
 _LONGEST_LINE = 1 << 20
 
 
@@ -44,9 +45,9 @@ def mesh_reading(file: str, mesh: Mesh, options: ReadOptions, limits: Limits) ->
             points = _spread(points, mesh.faces, options.surface)
         remark = f"Points are spread by area over {counted(mesh.face_count, 'face')}."
     elif mesh.face_count:
-        limits.check("points", len(points))
+        check_counts(len(points), mesh.face_count, options, limits)
         remark = Suggestion(
-            "Spread points over the surface",
+            _SPREAD,
             f"The vertices of the {mesh.format} mesh are read, and they crowd where it has detail. "
             "To spread points evenly by area, set the surface option to their number.",
             {"surface": _SUGGESTED_POINTS},
@@ -59,8 +60,13 @@ def mesh_reading(file: str, mesh: Mesh, options: ReadOptions, limits: Limits) ->
 
 def check_counts(vertices: int, faces: int, options: ReadOptions, limits: Limits) -> None:
     """Refuse a mesh by the numbers of its vertices and faces."""
-    if not (faces and options.surface):
-        limits.check("points", vertices)
+    try:
+        limits.check("points", 0 if faces and options.surface else vertices)
+    except LimitError as error:
+        if faces and 3 * (vertices + faces) <= limits.cells:
+            reason = "For fewer, spread over the faces, set the surface option to their number."
+            error.suggesting(Suggestion(_SPREAD, reason, {"surface": _SUGGESTED_POINTS}))
+        raise
     limits.check("cells", 3 * vertices + (3 * faces if options.surface else 0))
 
 

@@ -85,12 +85,13 @@ def _infer_coordinates(
     first_named = next((i for i in roles.used if not is_index_name(names[i])), 0)
     for index in indices:
         if not names[index] and index > first_named:
+            choices = {
+                "Use it": sorted([*roles.coordinates, index]),
+                "Leave it out": roles.coordinates,
+            }
             raise ask(
                 f"column {index + 1} has numbers but no name: set the columns option",
-                {
-                    "Use it": _choice(table, sorted([*roles.coordinates, index])),
-                    "Leave it out": _choice(table, roles.coordinates),
-                },
+                {label: _choice(table, kept) for label, kept in choices.items() if kept},
             )
     if not roles.coordinates:
         if not options.mass:
