@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from baryflow_app.canvas.gallery import Tile
-from baryflow_app.canvas.layers import Layer, Points, bounds_of
+from baryflow_app.canvas.layers import Bounds, Layer, Points, Raster, bounds_of
 from baryflow_app.flow.display import Projection
 from baryflow_app.flow.inputs import Input
+from baryflow_app.flow.pixels import as_picture
 
 _MAX_DRAWN = 24_000
 
@@ -34,7 +35,7 @@ def pooled(
 
 
 def input_layers(inputs: Sequence[Input], project: Projection) -> list[Layer]:
-    """Dots whose area is their mass.
+    """Dots whose area is their mass, or for a grey picture, pixels whose opacity is.
 
     Groups of images fall on the same pixels, so they merge into one quiet halftone on which the
     particles stand out.
@@ -46,11 +47,28 @@ def input_layers(inputs: Sequence[Input], project: Projection) -> list[Layer]:
         places, masses = pooled(groups, project)
         radii = (7.5 if len(places) < 800 else 2) * np.sqrt(masses / masses.max())
         layers.append(Points(places, "faint", radii, opacity=0.42, depth=0))
+    pictures = {
+        source: picture
+        for source in singles
+        if (only := source.measures[0]).dimension == 2
+        and (picture := as_picture(project(only.points), only.masses))
+    }
+    for source, (image, bounds) in pictures.items():
+        # Pictures that lie on each other share the ink, so that all of them show.
+        pile = sum(_holds_centre(other, bounds) for _, other in pictures.values())
+        layers.append(Raster(image, source.color, bounds, opacity=pile**-0.6, depth=0))
     for source in singles:
+        if source in pictures:
+            continue
         places, masses = pooled([source], project, max(_MAX_DRAWN // len(singles), 200))
         radii = 0.8 * particle_radius(len(places)) * np.sqrt(masses / masses.mean()).clip(0.3, 3)
         layers.append(Points(places, source.color, radii, opacity=0.72, depth=0))
     return layers
+
+
+def _holds_centre(outer: Bounds, inner: Bounds) -> bool:
+    x, y = (inner[0] + inner[1]) / 2, (inner[2] + inner[3]) / 2
+    return outer[0] <= x <= outer[1] and outer[2] <= y <= outer[3]
 
 
 def thumbnail(label: str, inputs: Sequence[Input]) -> Tile:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from baryflow import Measure
 from baryflow_app.canvas.density import contours, profile
@@ -12,6 +13,7 @@ from baryflow_app.canvas.layers import Bounds, Layer, Lines, Points, Segments, b
 from baryflow_app.canvas.stage import Axes, Pointer, Stage
 from baryflow_app.flow.clouds import input_layers, particle_radius
 from baryflow_app.flow.display import Display
+from baryflow_app.flow.histograms import bins_of, finest_bins
 from baryflow_app.flow.inputs import Input
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.flow.slow_motion import phase_layers
@@ -22,6 +24,7 @@ _START_SECONDS = 0.35
 _PHASE_SECONDS = 3.0
 _SEEK_SECONDS = 0.12
 _PICK_PIXELS = 14
+_MOST_FILLED = 4
 
 
 def input_view(
@@ -29,16 +32,33 @@ def input_view(
 ) -> tuple[list[Layer], Bounds]:
     """The layers of one or more inputs, and a window that holds them and `frame`."""
     measures = [measure for one in inputs for measure in one.measures]
-    measures += [Measure(frame.points, frame.masses)] if frame else []
+    particles = [Measure(frame.points, frame.masses)] if frame else []
     if measures[0].dimension > 1:
-        clouds = (display.project(measure.points) for measure in measures)
+        clouds = (display.project(measure.points) for measure in measures + particles)
         return input_layers(inputs, display.project), bounds_of(*clouds)
-    paths = [profile(measure, smoothing=display.bandwidth) for measure in measures]
-    colors = [one.color for one in inputs for _ in one.measures]
-    layers: list[Layer] = [
-        Lines([path], color, fill=0.14, depth=0) for path, color in zip(paths, colors, strict=False)
+    paths = [
+        bins.curve(measure)
+        if (bins := bins_of(measures, position))
+        else profile(measure, smoothing=display.bandwidth)
+        for position, measure in enumerate(measures)
     ]
+    colors = [one.color for one in inputs for _ in one.measures]
+    # Many fills would hide each other, so a crowd of curves is thin and pale.
+    crowd = len(paths) / _MOST_FILLED
+    width, fill, opacity = (1.5, 0.14, 1) if crowd <= 1 else (1, 0, max(crowd**-0.4, 0.3))
+    layers: list[Layer] = [
+        Lines([path], color, width, fill=fill, opacity=opacity, depth=0)
+        for path, color in zip(paths, colors, strict=True)
+    ]
+    paths += [_particle_curve(frame, display)] if frame else []
     return layers, bounds_of(*paths, equal=False)
+
+
+def _particle_curve(frame: Frame, display: Display, least: float = 0) -> NDArray[np.float64]:
+    particles = Measure(frame.points, frame.masses)
+    if bins := finest_bins(frame.leg.measures):
+        return bins.gathered(particles)
+    return profile(particles, smoothing=display.bandwidth, least=least)
 
 
 def frame_layers(frame: Frame, display: Display, bounds: Bounds, *, reached: int) -> dict[str, Any]:
@@ -46,8 +66,7 @@ def frame_layers(frame: Frame, display: Display, bounds: Bounds, *, reached: int
     xy, density, arrows = display.project(frame.points), None, None
     smoothing, least = display.bandwidth, 0.004 * (bounds[1] - bounds[0])
     if frame.points.shape[1] == 1:
-        path = profile(Measure(frame.points, frame.masses), smoothing=smoothing, least=least)
-        density = [Lines([path], "accent", 2.5, fill=0.22)]
+        density = [Lines([_particle_curve(frame, display, least)], "accent", 2.5, fill=0.22)]
     elif display.density:
         density = contours(Measure(xy, frame.masses), smoothing=smoothing, least=least)
     if display.arrows:
@@ -67,7 +86,7 @@ class FlowStage:
     """Draws the `OWN_LAYERS` of `stage`; add any others.
 
     A click follows a particle, until the page calls `stage.listen` for a use of its own.
-    One-dimensional inputs are drawn as densities.
+    One-dimensional inputs are drawn as densities: histograms on their bins, and samples smoothed.
     """
 
     def __init__(self, flow: FlowModel, display: Display, **stage_options: Any) -> None:
