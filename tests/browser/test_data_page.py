@@ -109,6 +109,8 @@ def test_draw_drag_erase_and_reopen(visit, tmp_path):
     tab = visit("page=data&m=12&speed=4")
     page = tab.page
     expect(page.locator("canvas[data-pointer=draw]")).to_be_visible()
+    # The window comes with the first layers, and places cannot be located before it.
+    page.wait_for_function("c => c.shown('hint').length", arg=tab.stage().element_handle())
     trace(tab, (-4, 1), (-2, 1))
     trace(tab, (3, -2), (3, 0))
     expect(page.get_by_role("textbox", name="Name of input 2")).to_have_value("Shape 2")
@@ -138,3 +140,34 @@ def test_draw_drag_erase_and_reopen(visit, tmp_path):
     wait_for_mean(other, "particles", (0, 1.5))
     assert len(other.drawn()[0]) == 12
     assert_allclose(np.vstack(other.drawn("inputs")), np.vstack(tab.drawn("inputs")), atol=1e-4)
+
+
+def test_histograms_in_one_click_stay_curves_after_a_reload(visit, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    counts = {"bin": range(6), "a": [1, 3, 0, 0, 0, 0], HOSTILE: [0, 0, 0, 0, 1, 3]}
+    pd.DataFrame(counts).to_csv("counts.csv", index=False)
+    tab = visit("page=data&m=12&speed=4")
+    page = tab.page
+    expect(tab.button("Play")).to_be_disabled()
+
+    def check_curves():
+        wait_for_mean(tab, "particles", (2.75, 0))
+        expect(tab.button("Replay")).to_be_enabled()
+        curves = [*tab.drawn("inputs"), *tab.drawn("density")]
+        heights = [np.interp(range(6), *curve.T) for curve in curves]
+        expected = [counts["a"], counts[HOSTILE], [0, 0, 1, 3, 0, 0]]
+        assert_allclose(heights, np.divide(expected, 4), atol=1e-5)
+
+    upload(tab, "counts.csv")
+    tab.button("Read as histograms").click()
+    check_curves()
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    tab.button("Export").click()
+    tab.button("Copy as Python").click()
+    expect(page.get_by_text("Copied to the clipboard")).to_be_visible()
+    exec(script := page.evaluate("navigator.clipboard.readText()"), scope := {})
+    assert "mass=['a', " in script
+    assert_allclose(scope["result"].points, tab.drawn()[0][:, :1], atol=1e-5)
+
+    page.reload()
+    check_curves()

@@ -13,15 +13,16 @@ import numpy as np
 import openpyxl
 import pytest
 from numpy.lib import format as npy
+from scipy.io import savemat
 
 from baryflow.io import LimitError, Limits, read_measures
 from baryflow_app.runtime.limits import APP_LIMITS
 
 CAPPED_READER = """
 import json, pathlib, resource, sys
-import openpyxl, psutil
+import openpyxl, psutil, scipy.io
 from baryflow import InputError
-from baryflow.io import images, read_measures
+from baryflow.io import images, meshes, read_measures
 from baryflow_app.runtime.limits import APP_LIMITS
 
 cap = psutil.Process().memory_info().vms + 150_000_000
@@ -34,6 +35,10 @@ for path in pathlib.Path(sys.argv[1]).iterdir():
         refusals[path.name] = str(error)
 print(json.dumps(refusals))
 """
+PLY_HEADER = (
+    b"ply\nformat binary_little_endian 1.0\nelement vertex %d\n"
+    b"property float x\nproperty float y\nproperty float z\nend_header\n"
+)
 
 
 def png_header(side):
@@ -56,6 +61,11 @@ def zeros_in_a_zip(megabytes):
     ):
         for _ in range(megabytes):
             member.write(bytes(10**6))
+    return file.getvalue()
+
+
+def zeros_in_a_mat(count):
+    savemat(file := io.BytesIO(), {"a": np.zeros((count // 2, 2), "u1")}, do_compression=True)
     return file.getvalue()
 
 
@@ -83,6 +93,12 @@ def test_each_limit_is_named_before_its_memory_is_spent(tmp_path):
         "deep.csv": (b"1.5," * 1_001, "1,000 dimensions"),
         "groups.csv": (b"group,x\n" + b"".join(b"g%d,1\n" % n for n in range(201)), "200 measures"),
         "wide.xlsx": (workbook_with_sheet(b"<row>" + b"<c/>" * 2_000_000 + b"</row>"), "columns"),
+        "huge.ply": (PLY_HEADER % 10**9, "200,000 points"),
+        "huge.off": (b"OFF\n1000000000 1 0\n", "200,000 points"),
+        "long.obj": (b"v 1 2 3\n" * 3_000_000, "200,000 points"),
+        "huge.stl": (bytes(80) + struct.pack("<I", 10**9) + bytes(50), "3,000,000 cells"),
+        "huge.pgm": (b"P5\n40000 40000\n255\n\0", "65,000,000 pixels"),
+        "bomb.mat": (zeros_in_a_mat(4_000_000), "3,000,000 cells"),
     }
     for name, (content, _) in cases.items():
         (tmp_path / name).write_bytes(content)

@@ -2,25 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count
 from typing import Self
-from uuid import uuid4
-
-import numpy as np
 
 from baryflow import InputError, Measure
 from baryflow.io import LimitError
 from baryflow.io.names import default_columns, name_key
-from baryflow.io.options import ReadOptions
-from baryflow.io.read import align, combine, measure_names, read_file
+from baryflow.io.read import align, measure_names
 from baryflow.io.reading import FileReading
-from baryflow.io.table import TableError
+from baryflow.io.table.advice import date_line_note
+from baryflow.measure import renamed
 from baryflow_app.flow.inputs import PALETTE, input_color
+from baryflow_app.pages.data.data_file import DataFile, new_key
 from baryflow_app.runtime.limits import APP_LIMITS, LONGEST_NAME
-
-
-def _new_key() -> str:
-    return uuid4().hex
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,33 +27,7 @@ class Entry:
     color: str
     weight: float = 1.0
     file: str | None = None
-    key: str = field(default_factory=_new_key)
-
-
-@dataclass(frozen=True, eq=False)
-class DataFile:
-    """An uploaded file, kept so that it can be read again with corrections.
-
-    `reading` is the last one that succeeded, and `error` says why the latest attempt did not.
-    """
-
-    name: str
-    content: bytes
-    options: ReadOptions = field(default_factory=ReadOptions)
-    match: str = "name"
-    reading: FileReading | None = None
-    error: str = ""
-    available: tuple[str, ...] = ()
-    key: str = field(default_factory=_new_key)
-
-    def read(self) -> "DataFile":
-        """This file with a new reading or a new error. It may take seconds."""
-        try:
-            reading = read_file(self.name, self.content, self.options, APP_LIMITS)
-        except InputError as error:
-            available = error.available if isinstance(error, TableError) else self.available
-            return replace(self, error=str(error), available=available)
-        return replace(self, reading=reading, error="", available=reading.available)
+    key: str = field(default_factory=new_key)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +55,11 @@ class Collection:
     @property
     def columns(self) -> tuple[str, ...]:
         return self.names or default_columns(self.dimension)
+
+    @cached_property
+    def warning(self) -> str | None:
+        """What is wrong with the inputs together, though each may be right alone."""
+        return date_line_note(self.names or (), [entry.measure for entry in self.entries])
 
     def with_entries(self, entries: Iterable[Entry]) -> Self:
         """These inputs instead. A file is forgotten along with the last of its inputs."""
@@ -126,10 +100,7 @@ class Collection:
                 try:
                     result, file = result._with_reading(file, self.entries)
                 except InputError as error:
-                    text = str(error)
-                    file = replace(
-                        file, error=text if file.name in text else f"{file.name}: {text}"
-                    )
+                    file = file.failed(error)
             if file.error:
                 file = replace(file, reading=old[file.key].reading if file.key in old else None)
                 if file.reading is not None:
@@ -139,50 +110,35 @@ class Collection:
         entries = sorted(result.entries, key=lambda entry: places.get(entry.key, len(places)))
         return replace(result, entries=tuple(entries), files=tuple(listed.values()))
 
-    def loading_code(self) -> str | None:
-        """Python that reads these very inputs from their files, if one call can."""
-        files = [file for file in self.files if file.reading is not None]
-        settings = {(file.options, file.match) for file in files}
-        names = [file.name for file in files]
-        if len(settings) != 1 or len(set(names)) < len(names) or any(f.error for f in files):
-            return None
-        options, match = settings.pop()
-        try:
-            read = combine([file.reading for file in files if file.reading], match=match)
-        except InputError:
-            return None
-        if len(read) != len(self.entries) or not all(
-            np.array_equal(measure.points, entry.measure.points)
-            for measure, entry in zip(read, self.entries, strict=True)
-        ):
-            return None
-        chosen = {name: value for name, value in vars(options).items() if value is not None}
-        chosen |= {} if match == "name" else {"match": match}
-        keywords = "".join(f", {name}={value!r}" for name, value in chosen.items())
-        return f"measures = bf.read_measures({names!r}{keywords})  # Run it beside the files."
-
     def _with_reading(self, file: DataFile, earlier: Sequence[Entry]) -> tuple[Self, DataFile]:
         assert file.reading is not None
         reading, names = file.reading, self.names
         if self.entries:
             # Drawings and pictures have no names of their own, but their x comes before their y.
             usual = sorted(map(name_key, reading.columns or ())) == sorted(self.columns)
+            # If the dimensions differ, the error can then offer the columns that they share.
+            named = names or usual or reading.dimension != self.dimension
             others = FileReading(
                 file="what is already loaded",
                 kind="text",
                 measures=(self.entries[0].measure,),
-                columns=self.columns if names or usual else None,
+                columns=self.columns if named else None,
             )
             reading = align(reading, others, file.match)
-        if names is None and reading.kind not in ("image", "mesh"):
+        own_axes = reading.kind in ("image", "mesh")
+        if names is None and not (
+            own_axes and reading.columns == default_columns(reading.dimension)
+        ):
             names = reading.columns
+        # They are lined up now, and names that differ would have the solver do it again.
+        measures = [renamed(measure, None) for measure in reading.measures]
         previous = [entry for entry in earlier if entry.file == file.key]
         entries = list(self.entries)
-        if len(previous) == len(reading.measures):
-            pairs = zip(previous, reading.measures, strict=True)
+        if len(previous) == len(measures):
+            pairs = zip(previous, measures, strict=True)
             entries += [replace(entry, measure=measure) for entry, measure in pairs]
         else:
-            for name, measure in zip(measure_names([reading]), reading.measures, strict=True):
+            for name, measure in zip(measure_names([reading]), measures, strict=True):
                 if name in {entry.name for entry in entries}:
                     name = f"{name} ({file.name})"
                 entries.append(

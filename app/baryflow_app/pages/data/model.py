@@ -12,11 +12,12 @@ from param.parameterized import discard_events
 
 from baryflow import InputError
 from baryflow.io import LimitError
-from baryflow.io.options import ReadOptions
+from baryflow.io.options import ReadOptions, Suggestion
 from baryflow_app.flow.display import Display
 from baryflow_app.flow.inputs import Input
 from baryflow_app.flow.model import FlowModel
-from baryflow_app.pages.data.collection import Collection, DataFile
+from baryflow_app.pages.data.collection import Collection
+from baryflow_app.pages.data.data_file import DataFile
 from baryflow_app.pages.data.viewpoint import Viewpoint
 from baryflow_app.pages.data.workspace import SUFFIX, Workspace, read_workspace, write_workspace
 from baryflow_app.runtime import url
@@ -41,6 +42,7 @@ class DataModel(param.Parameterized):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.flow = FlowModel(session, support_size=200)
+        self.flow.playback.playing = False
         self.display = Display()
         self.viewpoint = Viewpoint()
         self.job = Job(session)
@@ -84,7 +86,27 @@ class DataModel(param.Parameterized):
     def correct(self, keys: Sequence[str], options: ReadOptions, match: str = "name") -> None:
         """Read these files again with other options."""
         files = [file for file in self.collection.files if file.key in keys]
-        self._read([replace(file, options=options, match=match) for file in files])
+        self._read([file.corrected(options, match) for file in files])
+
+    def correct_all_like(self, model: DataFile) -> None:
+        """Read every file again, with those of `model`'s options that apply to it."""
+        self._read([file.like(model) for file in self.collection.files])
+
+    def fitting(self, suggestion: Suggestion) -> list[DataFile]:
+        """The files that a suggestion fits, as they would be with it."""
+        versions = ((file, file.version_of(suggestion)) for file in self.collection.files)
+        return [file.taking(version) for file, version in versions if version]
+
+    def take(self, suggestion: Suggestion, file: DataFile | None = None) -> None:
+        """Read `file` as suggested, or all files that it fits.
+
+        If the one file would then differ from those in dimension, they follow it.
+        """
+        together = self.fitting(suggestion)
+        if file is None:
+            self._read(together)
+        else:
+            self._read([file.taking(suggestion)], together if len(together) > 1 else ())
 
     def rename(self, key: str, name: str) -> None:
         self.change(self.collection.with_changed(key, name=name.strip()[:LONGEST_NAME] or "Input"))
@@ -119,10 +141,11 @@ class DataModel(param.Parameterized):
             # Emptied first, so that no view projects the old inputs onto the new plane.
             self.flow.inputs = []
         self.collection = new
+        if afresh or not (old.entries and new.entries):
+            self.flow.playback.playing = bool(new.entries)
         if afresh:
             self._project()
             self.display.followed = -1
-            self.flow.playback.playing = True
             self.flow.param.update(inputs=inputs, weights=weights)
             self.param.trigger("reframed")
         else:
@@ -163,7 +186,7 @@ class DataModel(param.Parameterized):
         waiting = self._waiting.values() if self.job.running else ()
         return [file for file in waiting if file.key not in listed]
 
-    def _read(self, files: Sequence[DataFile]) -> None:
+    def _read(self, files: Sequence[DataFile], otherwise: Sequence[DataFile] = ()) -> None:
         # A new job supersedes the running one, so it takes over that one's files too.
         earlier = self._waiting if self.job.running else {}
         self._waiting = earlier | {file.key: file for file in files}
@@ -181,12 +204,18 @@ class DataModel(param.Parameterized):
                     values += file.reading.point_count * file.reading.dimension
             return done
 
-        self.job.start(work, self._accept, on_error=self.refuse)
+        self.job.start(work, partial(self._accept, otherwise), on_error=self.refuse)
 
-    def _accept(self, files: list[DataFile]) -> None:
+    def _accept(self, otherwise: Sequence[DataFile], files: list[DataFile]) -> None:
         wanted = [file for file in files if file.key in self._waiting]
         self._waiting = {}
-        self.change(self.collection.with_files(wanted), afresh=True)
+        new = self.collection.with_files(wanted)
+        dimensions = {file.reading.dimension for file in wanted if file.reading and not file.error}
+        if otherwise and dimensions - {new.dimension}:
+            listed = {file.key for file in self.collection.files}
+            self._read([*wanted, *(file for file in otherwise if file.key in listed)])
+        else:
+            self.change(new, afresh=True)
 
     def _remember(self, collection: Collection) -> None:
         self._past.append(collection)

@@ -9,6 +9,7 @@ from baryflow_app.canvas.stage import Axes
 from baryflow_app.flow.presets import scene
 from baryflow_app.pages.data.file_list import file_list
 from baryflow_app.pages.data.input_list import input_list
+from baryflow_app.pages.data.loading import loading_code
 from baryflow_app.pages.data.model import FLOW_SETTINGS, DataModel
 from baryflow_app.pages.data.sketch import Sketch
 from baryflow_app.pages.data.sketch_tools import SketchTools
@@ -23,19 +24,28 @@ from baryflow_app.toolkit.text import Text
 from baryflow_app.toolkit.upload import Upload
 from baryflow_app.workbench import Workbench
 
-_FORMATS = (
-    "CSV, TSV, text, xlsx, npy, npz, PNG or JPEG, up to "
-    f"{APP_LIMITS.file_bytes // 10**6} MB. A table has one point a row; a column named mass "
-    "weighs them, and one named group splits them into inputs."
-)
+_KINDS = {
+    "Tables and spectra": "CSV, TSV, text, xlsx, Parquet",
+    "Arrays": "npy, npz, MATLAB",
+    "Pictures": "PNG, JPEG, TIFF, WebP, GIF, BMP and more",
+    "Meshes": "PLY, OBJ, OFF, STL, XYZ",
+}
+_SIZE = f"Up to {APP_LIMITS.file_bytes // 10**6} MB."
+_UPLOAD_HELP = " ".join([*(f"{kind}: {formats}." for kind, formats in _KINDS.items()), _SIZE])
+_FORMATS = Markup("<br>").join(
+    Markup("<b>{}:</b> {}").format(kind, formats) for kind, formats in _KINDS.items()
+) + Markup(
+    "<br>{} A table has one point a row; a column named mass weighs them, and one named group "
+    "splits them into inputs."
+).format(_SIZE)
 _NOT_KEPT = "This tab cannot keep these inputs through a reload. Save a workspace."
 _INSTRUCTIONS = Markup(
     "<p><b>Draw</b> makes each stroke an input. <b>Add to</b> extends the nearest one, and "
     "<b>Erase</b> rubs points out.</p>"
     "<p><b>Move</b> drags an input while the barycenter follows. <b>Follow</b> shows where one "
     "particle’s mass goes.</p>"
-    "<p>Tables may have any number of columns. One is drawn as densities; with more than two, "
-    "you choose the view.</p>"
+    "<p>Histograms and spectra are drawn as curves. With more than two coordinates, you choose "
+    "the view.</p>"
     "<p><b>Export</b> saves the particles, a picture, an animation or a Python script.</p>"
     "<p><small>Your data lasts as long as this tab. For longer, save a workspace.</small></p>"
 )
@@ -55,23 +65,25 @@ def _example() -> tuple[str, bytes]:
 def _files_card(data: DataModel) -> Element:
     upload = Upload(
         "Drop or choose files",
-        _FORMATS,
+        _UPLOAD_HELP,
         data.add_files,
         data.refuse,
         max_bytes=APP_LIMITS.file_bytes,
         max_files=APP_LIMITS.measures,
     )
     refusal, formats = Text(look="error"), Text(_FORMATS, look="note")
+    warning = Text(look="error")
     example = button(
         "Try an example", "Load a table of three shapes.", lambda: data.add_files([_example()])
     )
 
     def refresh() -> None:
         refusal.show(data.error or (_NOT_KEPT if data.backup.refused else ""))
+        warning.show(data.collection.warning or "")
         formats.visible = example.visible = not (data.collection.files or data.collection.entries)
 
     follow(refresh, data.param.error, data.param.collection, data.backup.param.refused)
-    parts = [upload, progress(data.job), refusal, formats, example, file_list(data)]
+    parts = [upload, progress(data.job), refusal, warning, formats, example, file_list(data)]
     return card("Files", *parts, aside=[_workspace_menu(data)])
 
 
@@ -120,7 +132,7 @@ def build(session: Session, url: UrlState) -> Element:
         help="Draw, erase or drag inputs with the tool chosen above.",
     )
     tools = SketchTools(data, sketch, workbench.flow_stage)
-    workbench.export.loading = lambda: data.collection.loading_code()
+    workbench.export.loading = lambda: loading_code(data.collection)
 
     def name_exports() -> None:
         workbench.export.columns = data.collection.columns
@@ -132,8 +144,14 @@ def build(session: Session, url: UrlState) -> Element:
     settings = workbench.settings_card(row(*methods), grow=False)
     readings = [workbench.status_card(), workbench.curves_card()]
     instructions = card("How it works", Text(_INSTRUCTIONS), grow=True)
+    stage_card = workbench.stage_card(*tools.rows)
+    # Disabled rather than hidden, so that the stage does not shift under the first stroke.
+    play_bar, *rest = stage_card.objects
+    lock = Element("controls-lock", [play_bar])
+    stage_card.objects = [lock, *rest]
 
     def arrange() -> None:
+        lock.update(disabled=not data.collection.entries)
         settings.visible = not session.presenter
         nothing.visible = instructions.visible = not data.collection.entries
         for reading in readings:
@@ -142,6 +160,6 @@ def build(session: Session, url: UrlState) -> Element:
     follow(arrange, data.param.collection, session.param.presenter)
     return bench(
         [_files_card(data), card("Inputs and their weights", nothing, input_list(data), grow=True)],
-        [workbench.stage_card(*tools.rows)],
+        [stage_card],
         [settings, instructions, *readings],
     )

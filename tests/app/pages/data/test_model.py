@@ -10,6 +10,7 @@ import baryflow as bf
 from baryflow.io import LimitError
 from baryflow.io.options import ReadOptions
 from baryflow_app.pages.data.corrections import Corrections
+from baryflow_app.pages.data.loading import loading_code
 from baryflow_app.pages.data.model import DataModel
 from baryflow_app.pages.data.sketch import Sketch
 
@@ -143,12 +144,12 @@ def test_a_script_reads_untouched_files_and_carries_edited_ones(loaded, tmp_path
     monkeypatch.chdir(tmp_path)
     for file in loaded.collection.files:
         (tmp_path / file.name).write_bytes(file.content)
-    exec(loaded.collection.loading_code(), scope := {"bf": bf})
+    exec(loading_code(loaded.collection), scope := {"bf": bf})
     for measure, entry in zip(scope["measures"], loaded.collection.entries, strict=True):
         assert_array_equal(measure.points, entry.measure.points)
     # Alone, the second file would be read as y, x.
     loaded.remove(loaded.collection.files[0].key)
-    assert loaded.collection.loading_code() is None
+    assert loading_code(loaded.collection) is None
 
 
 def gesture(sketch, tool, *path):
@@ -185,4 +186,4 @@ def test_the_barycenter_follows_a_dragged_input(loaded):
     gesture(sketch, "move", (99, 99), (90, 90))
     gesture(sketch, "move", grip, grip + 1, grip + np.array([4, -2]))
     assert_allclose(finish(loaded).points, before + np.array([2, -1]), atol=1e-6)
-    assert loaded.collection.loading_code() is None
+    assert loading_code(loaded.collection) is None
