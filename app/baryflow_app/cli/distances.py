@@ -3,32 +3,17 @@
 import argparse
 import sys
 from contextlib import ExitStack
-from dataclasses import fields
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from joblib import parallel_config
 
 import baryflow as bf
 from baryflow import InputError
 from baryflow.io.atomic import atomic_write
-from baryflow.io.options import ReadOptions
-from baryflow.io.reading import WARNING, counted, listed
+from baryflow.io.reading import counted, listed
 from baryflow.io.write import csv_bytes
-from baryflow_app.cli import solve
-
-
-class _ReadingFlags(argparse.ArgumentParser):
-    """Given to `solve.configure`, it passes the reading flags on and drops the rest."""
-
-    def __init__(self, receiver: argparse.ArgumentParser) -> None:
-        self._receiver = receiver
-        super().__init__()
-
-    def add_argument_group(self, title: Any = None, *args: Any, **options: Any) -> Any:
-        if str(title).startswith("reading"):
-            return self._receiver.add_argument_group(title, *args, **options)
-        return super().add_argument_group(title, *args, **options)
+from baryflow_app.cli.reading import add_reading_flags, print_warnings, read_inputs
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, metavar="N", help="threads (default: all cores)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    solve.configure(_ReadingFlags(parser))
+    add_reading_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -53,8 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
     if output and output.resolve() in {Path(file).resolve() for file in files}:
         raise InputError(f"{output} is an input, and would be overwritten")
     # Both sides are read together, so that their coordinates line up.
-    options = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
-    measures = solve._read_inputs(argparse.Namespace(files=files, match=arguments.match), options)
+    measures = read_inputs(files, arguments)
     if len(measures) == 1:
         raise InputError(
             f"{files[0]} holds one measure, and a distance needs two: "
@@ -68,9 +52,10 @@ def run(arguments: argparse.Namespace) -> None:
         if output:
             stream = stack.enter_context(atomic_write(output))
         if arguments.scheduler:
-            from baryflow_app.studies.runner import _backend
+            from baryflow_app.studies.runner import cluster_backend
 
-            stack.enter_context(parallel_config(stack.enter_context(_backend(arguments.scheduler))))
+            backend = stack.enter_context(cluster_backend(arguments.scheduler))
+            stack.enter_context(parallel_config(backend))
         matrix = bf.pairwise_distances(
             measures[rows],
             measures[columns] if arguments.to else None,
@@ -81,9 +66,7 @@ def run(arguments: argparse.Namespace) -> None:
         lines = ([name, *row.tolist()] for name, row in zip(measures.names, matrix, strict=False))
         stream.write(csv_bytes(["measure", *measures.names[columns]], lines))
     if arguments.quiet:
-        for note in dict.fromkeys(note for reading in measures.files for note in reading.notes):
-            if note.startswith(WARNING):
-                print("baryflow: warning:", note.removeprefix(WARNING), file=sys.stderr)
+        print_warnings(measures)
     else:
         print(measures.report, file=sys.stderr)
         print(

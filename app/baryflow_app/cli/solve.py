@@ -1,11 +1,10 @@
 """`baryflow solve`: the barycenter of the measures in some files."""
 
 import argparse
-import csv
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -13,22 +12,14 @@ from tqdm import tqdm
 
 import baryflow as bf
 from baryflow import InputError
-from baryflow.columns import name_key
+from baryflow.bounds import rising_bounds
 from baryflow.io import measure_csv, measure_npz
 from baryflow.io.atomic import atomic_write
-from baryflow.io.options import (
-    DECIMALS,
-    DEFAULT_RESOLUTION,
-    FOREGROUNDS,
-    KINDS,
-    SEPARATORS,
-    ReadOptions,
-)
 from baryflow.io.read import combine
-from baryflow.io.reading import WARNING, Measures, counted, listed
-from baryflow.io.table import TableError
+from baryflow.io.reading import Measures, counted, listed
 from baryflow.io.write import history_csv, history_row
 from baryflow.state import State
+from baryflow_app.cli.reading import add_reading_flags, print_warnings, read_inputs
 
 _STARTS = ("kmeans", "sample", "gaussian")
 _WRITERS = {".csv": measure_csv, ".npz": measure_npz, "": measure_csv}
@@ -58,45 +49,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="NAME|FILE",
         help=f"{', '.join(_STARTS)}, or a file of particles (default: kmeans)",
     )
-    add("--seed", type=int, default=0, help="seeds the start and --refine (default: 0)")
+    add("--seed", type=int, default=0, help="seeds the start and any search (default: 0)")
     add("--tol", type=float, default=1e-8, help="relative change at which to stop (default: 1e-8)")
     add("--max-iter", type=int, default=500, help="most iterations at each size (default: 500)")
     add("--refine", action="store_true", help="after converging, try to leave the local minimum")
+    add(
+        "--free-masses", action="store_true", help="also optimise the masses of at most M particles"
+    )
+    add("--accelerate", action="store_true", help="reach as low an objective sooner")
     add("--median", action="store_true", help="compute the Wasserstein median instead")
     add("--lower-bound", action="store_true", help="say how far the result can be from the best")
     add("--jobs", type=int, help="threads (default: all cores)")
-
-    add = parser.add_argument_group("reading (each is inferred unless given)").add_argument
-    add("--columns", type=_names, metavar="A,B,...", help="the coordinates, by name or number")
-    add(
-        "--mass",
-        type=_masses,
-        metavar="COLUMN[,COLUMN...]|intensity|none",
-        help="the column of masses; several for a histogram each; intensity for grey levels",
-    )
-    add("--group", type=_column, metavar="COLUMN|none", help="the column that names the measures")
-    add("--header", type=int, metavar="ROW", help="the row of column names; 0 if there is none")
-    add("--separator", metavar="|".join(SEPARATORS), help="what separates the columns")
-    add("--decimal", metavar="|".join(DECIMALS), help="the decimal mark")
-    add("--encoding", help="the text encoding, such as cp1251")
-    add("--sheet", help="the sheet of a workbook")
-    add("--foreground", choices=FOREGROUNDS, help="which part of an image is the shape")
-    add("--kind", choices=KINDS, help="read matrices as pictures, or any text as a table")
-    add(
-        "--resolution",
-        type=int,
-        metavar="PIXELS",
-        help=f"the most pixels on a picture's side (default: {DEFAULT_RESOLUTION})",
-    )
-    add("--surface", type=int, metavar="POINTS", help="spread points over a mesh by area")
-    add("--match", choices=("name", "position"), default="name", help="how files' columns line up")
+    add_reading_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Read, solve and write. The outputs appear together at the end, or not at all."""
     _check(arguments)
-    options = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
-    measures = _read_inputs(arguments, options)
+    measures = read_inputs(arguments.files, arguments)
     if arguments.weights and len(arguments.weights) != len(measures):
         raise InputError(
             f"--weights has {counted(len(arguments.weights), 'value')} for "
@@ -121,9 +91,7 @@ def run(arguments: argparse.Namespace) -> None:
             history.write(history_csv(rows))
         _finish(output, history_output)
     if arguments.quiet:
-        notes = dict.fromkeys(note for reading in measures.files for note in reading.notes)
-        for note in filter(lambda note: note.startswith(WARNING), notes):
-            print("baryflow: warning:", note.removeprefix(WARNING), file=sys.stderr)
+        print_warnings(measures)
     else:
         print(summary, file=sys.stderr)
     if state.stop_reason == "max_iter" and state.iteration:
@@ -154,19 +122,6 @@ def _check(arguments: argparse.Namespace) -> None:
         taken.add(path.resolve())
 
 
-def _read_inputs(arguments: argparse.Namespace, options: dict[str, Any]) -> Measures:
-    try:
-        return bf.read_measures(arguments.files, match=arguments.match, **options)
-    except TableError as error:
-        # "--mass 'mass, kg'" may name one column rather than two.
-        mass = options["mass"]
-        keys = {name_key(name).replace(", ", ","): name for name in error.available}
-        whole = keys.get(name_key(",".join(mass))) if isinstance(mass, list) else None
-        if whole is None or len(mass) == 1:
-            raise
-        return _read_inputs(arguments, options | {"mass": whole})
-
-
 def _read_start(arguments: argparse.Namespace, measures: Measures) -> bf.Measure:
     if not Path(arguments.start).exists():
         raise InputError(f"--start must be {', '.join(_STARTS)} or a file, not {arguments.start!r}")
@@ -188,6 +143,7 @@ def _states(
             measures,
             size,
             weights=arguments.weights,
+            masses="free" if arguments.free_masses and stage == len(sizes) else None,
             step=arguments.step,
             init=init,
             tol=arguments.tol,
@@ -195,6 +151,7 @@ def _states(
             random_state=arguments.seed,
             n_jobs=arguments.jobs,
             refine=arguments.refine and stage == len(sizes),
+            accelerate=arguments.accelerate,
             towards="median" if arguments.median else "barycenter",
         )
         # Only now, so that a refused argument prints its one line and nothing else.
@@ -217,15 +174,12 @@ def _summary(arguments: argparse.Namespace, measures: Measures, state: State) ->
         f"{outcome} after {counted(state.iteration, 'iteration')}"
     )
     if arguments.lower_bound:
-        bound = bf.lower_bound(measures, arguments.weights)
-        text += f"\nLower bound {bound:.10g}"
+        steps = rising_bounds(measures, arguments.weights, particles=state, n_jobs=arguments.jobs)
+        *_, (bound, kind) = tqdm(steps, "Lower bound", leave=False, disable=arguments.quiet or None)
+        text += f"\nLower bound {bound:.10g} ({kind})"
         if bound > 0:
             text += f": at most {max(state.objective / bound - 1, 0):.2%} above the best possible"
     return text
-
-
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in next(csv.reader([text]))]
 
 
 def _numbers(text: str) -> list[float]:
@@ -241,11 +195,3 @@ def _sizes(text: str) -> list[int]:
     if not all(part.isascii() and part.isdigit() and part[0] != "0" for part in parts):
         raise argparse.ArgumentTypeError(f"{text!r} is not a size like 100, or sizes like 25,100")
     return [int(part) for part in parts]
-
-
-def _masses(text: str) -> list[str] | str | bool:
-    return [name for name in _names(text) if name] if "," in text else _column(text)
-
-
-def _column(text: str) -> str | bool:
-    return False if text == "none" else text

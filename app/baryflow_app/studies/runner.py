@@ -21,7 +21,7 @@ def run_tasks(
 ) -> list[Row]:
     """Return the rows of all tasks, in the tasks' order wherever and whenever they ran."""
     finished: dict[int, list[Row]] = {}
-    with _backend(scheduler) as backend:
+    with cluster_backend(scheduler) as backend:
         parallel = Parallel(n_jobs, backend=backend, batch_size=1, return_as="generator_unordered")
         for index, rows in parallel(delayed(_run)(*numbered) for numbered in enumerate(tasks)):
             finished[index] = rows
@@ -34,7 +34,8 @@ def _run(index: int, task: Task) -> tuple[int, list[Row]]:
 
 
 @contextmanager
-def _backend(scheduler: str | None) -> Iterator[ParallelBackendBase | None]:
+def cluster_backend(scheduler: str | None) -> Iterator[ParallelBackendBase | None]:
+    """The joblib backend of the Dask cluster at this address. With no address, None."""
     if scheduler is None:
         yield None
         return

@@ -43,6 +43,7 @@ def coarse_to_fine():
         ),
         ("-m 12 --refine", lambda: bf.barycenter(CLOUDS, 12, refine=True)),
         ("-m 12 --median", lambda: bf.median(CLOUDS, 12)),
+        ("-m 12 --accelerate", lambda: bf.barycenter(CLOUDS, 12, accelerate=True)),
         ("-m 4,12", coarse_to_fine),
         ("--start b.csv", lambda: bf.barycenter(CLOUDS, init=CLOUDS[1])),
     ],
@@ -64,8 +65,26 @@ def test_particles_go_to_standard_output_and_the_account_to_standard_error(capsy
     assert list(table) == ["north", "mass"]
     assert_allclose(table["north"], bf.barycenter(lines, 5).points[:, 0])
     assert "b.csv: 1 measure, 30 points in 1-D (north), equal masses" in err
-    assert f"Lower bound {bf.lower_bound(lines):.10g}: at most" in err
+    assert f"Lower bound {bf.lower_bound(lines):.10g} (pairwise): at most" in err
     assert "\r" not in err
+
+
+@pytest.mark.parametrize("output", ["out.csv", "out.npz"])
+def test_free_masses_are_written_and_a_start_keeps_them(output):
+    assert command(f"-m 2,5 --free-masses -o {output}") == 0
+    state = bf.barycenter(CLOUDS, 5, init=bf.barycenter(CLOUDS, 2), masses="free")
+    assert state.masses.max() > 1.1 * state.masses.min()
+    assert command(f"--start {output} --free-masses --max-iter 0 -o again.csv") == 0
+    for (result,) in map(bf.read_measures, (output, "again.csv")):
+        assert_allclose(result.points, state.points, atol=1e-12)
+        assert_allclose(result.masses, state.masses, atol=1e-12)
+
+
+def test_the_lower_bound_is_the_tight_one(capsys):
+    assert command("-m 12 --weights 1,2,3 --lower-bound -o out.csv") == 0
+    tight = bf.lower_bound(CLOUDS, (1, 2, 3), tight=True)
+    assert tight > bf.lower_bound(CLOUDS, (1, 2, 3))
+    assert f"Lower bound {tight:.10g} (dual): at most" in capsys.readouterr().err
 
 
 def test_a_terminal_is_shown_progress(capsys, monkeypatch):
