@@ -15,6 +15,9 @@ from baryflow_app.runtime.job import Task
 
 Journal = Sequence[tuple[Leg, int]]
 
+# See `Leg.inputs`.
+_REBUILDING = "measures = [bf.Measure(mu.points, mu.masses) for mu in measures]"
+
 
 def python_script(task: Task, frame: Frame, loading: str | None = None) -> str:
     """A script whose `result` has the particles of `frame`.
@@ -23,16 +26,19 @@ def python_script(task: Task, frame: Frame, loading: str | None = None) -> str:
     """
     writer = _Writer(frame.leg.measures)
     lines = [loading or f"measures = {writer.embed_measures(frame.leg.measures)}", ""]
+    if loading and frame.leg.free_masses and any(np.ptp(mu.masses) for mu in frame.leg.measures):
+        lines.insert(1, _REBUILDING)
     journal = frame.journal
     if len(journal) > 1 and not _last_leg_suffices(task, frame):
-        lines.append("# Which of two equally good plans is found depends on the plans before it,")
+        lines.append("# Ties between plans and the draws of a search depend on what came before,")
         lines.append("# so every change made during the run is replayed.")
     else:
         journal = journal[-1:]
         if not isinstance(frame.leg.init, str):
             lines.append("# The run goes on from where its particles were at the last change.")
     lines += writer.solve(journal, to_the_end=frame.stop_reason is not None)
-    lines += ["print(result)  # The particles are result.points.", ""]
+    held = "result.points, with result.masses" if frame.leg.free_masses else "result.points"
+    lines += [f"print(result)  # The particles are {held}.", ""]
 
     standard = ["from itertools import islice"] if writer.slices else []
     packages = ["import baryflow as bf"]
@@ -48,11 +54,15 @@ def python_script(task: Task, frame: Frame, loading: str | None = None) -> str:
 def _last_leg_suffices(task: Task, frame: Frame) -> bool:
     """Whether the last leg, solved from cold, reaches `frame` up to rounding."""
     leg, count = frame.journal[-1]
-    run = bf.flow(leg.measures, **leg.options, n_jobs=1)
+    run = bf.flow(leg.inputs, **leg.options, n_jobs=1)
     task.on_cancel(run.cancel)
     for state in islice(run, None if frame.stop_reason else count):
-        points = state.points
-    return np.abs(points - frame.points).max() <= 1e-12 * np.ptp(frame.points, axis=0).max()
+        points, masses = state.points, state.masses
+    return (
+        points.shape == frame.points.shape
+        and np.abs(points - frame.points).max() <= 1e-12 * np.ptp(frame.points, axis=0).max()
+        and np.abs(masses - frame.masses).max() <= 1e-12
+    )
 
 
 class _Writer:
@@ -65,8 +75,11 @@ class _Writer:
 
     def solve(self, journal: Journal, *, to_the_end: bool) -> list[str]:
         first = journal[0][0]
-        options = {name: value for name, value in first.options.items() if value is not False}
-        if not isinstance(first.init, str):
+        given = first.options | {"init": first}
+        options = {
+            k: value for k, value in given.items() if value is not False and value is not None
+        }
+        if isinstance(first.start, np.ndarray):
             del options["support_size"]
         inputs = self._name(first.measures)
         if len(journal) == 1 and to_the_end:
@@ -74,7 +87,7 @@ class _Writer:
         self.slices = True
         lines = [f"run = bf.flow({inputs}, {self._keywords(options)})"]
         for (before, count), (leg, _) in pairwise(journal):
-            change = self._keywords({"weights": leg.weights, "step": leg.step, "points": leg.init})
+            change = self._keywords({"weights": leg.weights, "step": leg.step, "points": leg})
             if leg.measures != before.measures:
                 change += f", measures={self._name(leg.measures)}"
             lines += [f"list(islice(run, {count}))", f"run.steer({change})"]
@@ -99,9 +112,19 @@ class _Writer:
     def _keywords(self, options: dict[str, Any]) -> str:
         return ", ".join(f"{name}={self._literal(value)}" for name, value in options.items())
 
+    def _start(self, leg: Leg) -> str:
+        if isinstance(leg.init, str):
+            return self._literal(leg.init)
+        arrays = [self._embed("start", leg.init)]
+        if not leg.free_masses:
+            return arrays[0]
+        if leg.init_masses is not None:
+            arrays.append(self._embed("shares", leg.init_masses))
+        return f"bf.Measure({', '.join(arrays)})"
+
     def _literal(self, value: Any) -> str:
-        if isinstance(value, np.ndarray):
-            return self._embed("start", value)
+        if isinstance(value, Leg):
+            return self._start(value)
         if isinstance(value, tuple):
             runs = [(float(weight), len(list(same))) for weight, same in groupby(value)]
             if len(value) > 4 * len(runs):

@@ -19,6 +19,12 @@ def particle_radius(count: int) -> float:
     return float(np.clip(13 * count**-0.25, 1.8, 7))
 
 
+def particle_radii(masses: NDArray[np.float64], support_size: int) -> float | NDArray[np.float64]:
+    """Radii that make a particle's area its mass, down to the least that can be seen."""
+    radii = np.maximum(particle_radius(support_size) * np.sqrt(masses * support_size), 0.9)
+    return radii if np.ptp(radii) else float(radii[0])
+
+
 def pooled(
     inputs: Sequence[Input], project: Projection, limit: int = _MAX_DRAWN
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

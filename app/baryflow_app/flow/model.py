@@ -20,6 +20,9 @@ from baryflow_app.runtime.pool import Priority
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import Numbers, UrlState
 
+# The switches that choose the method, in the order in which pages show them.
+METHODS = ("accelerate", "free_masses", "refine", "median", "grow")
+
 _BATCH_SECONDS = 0.04
 _MAX_AHEAD = 25
 _MAX_FRAMES = 1000
@@ -65,6 +68,7 @@ class FlowModel(param.Parameterized):
         doc="Where the particles begin: k-means centres, random input points or a Gaussian cloud.",
     )
     start_points = param.Array(None, doc="Particles to begin from, in place of `start`.")
+    start_masses = param.Array(None, doc="The masses of `start_points`, if masses are free.")
     seed = param.Integer(0, bounds=(0, 9999), label="Seed", doc="Draws another random start.")
     refine = param.Boolean(
         label="Refine", doc="After converging, search for a better local minimum."
@@ -74,6 +78,13 @@ class FlowModel(param.Parameterized):
     )
     grow = param.Boolean(
         label="Coarse to fine", doc="Start with five particles and keep doubling them."
+    )
+    free_masses = param.Boolean(
+        label="Free masses",
+        doc="After converging, optimise the particles’ masses too. A particle’s area is its mass.",
+    )
+    accelerate = param.Boolean(
+        label="Accelerate", doc="Add momentum, and stop once there is next to nothing to gain."
     )
 
     frame = param.Parameter(doc="The `Frame` on show, or None. Set anew for each slow phase.")
@@ -92,9 +103,9 @@ class FlowModel(param.Parameterized):
         # A change stays owed until its first frame arrives, even if its work is dropped or fails.
         self._asked = self._owed = _Change.NONE
         for change, names in (
-            (_Change.STEER, ["weights", "step", "refine", "median"]),
+            (_Change.STEER, ["weights", "step", "refine", "median", "free_masses", "accelerate"]),
             (_Change.RESIZE, ["support_size"]),
-            (_Change.RESTART, ["inputs", "start", "start_points", "seed", "grow"]),
+            (_Change.RESTART, ["inputs", "start", "start_points", "start_masses", "seed", "grow"]),
         ):
             self.param.watch(partial(self._ask, change), names)
         self.playback.param.watch(partial(self._ask, _Change.RESTART), "rewound")
@@ -161,9 +172,10 @@ class FlowModel(param.Parameterized):
         elif self._asked > _Change.STEER or (self._asked and not short):
             self._begin_leg()
         elif not (self.job.running or self._owed) and self._wants_frames():
-            # One step of refining is several whole flows.
-            refining = self.frames[-1].leg.refine
-            self.job.priority = Priority.BACKGROUND if refining else Priority.PLAYBACK
+            # One step of a search is several whole flows.
+            leg = self.frames[-1].leg
+            searching = leg.refine or leg.free_masses
+            self.job.priority = Priority.BACKGROUND if searching else Priority.PLAYBACK
             self.job.start(partial(self._advance, self._solver), self._append, on_error=self._fail)
 
     def _wants_frames(self) -> bool:
@@ -219,6 +231,9 @@ class FlowModel(param.Parameterized):
             seed=self.seed,
             refine=self.refine and not self.median,
             median=self.median,
+            accelerate=self.accelerate,
+            free_masses=self.free_masses,
+            init_masses=self.start_masses,
         )
 
     def _branch(self, anchor: Frame | None, frames: list[Frame]) -> None:
@@ -291,6 +306,8 @@ class FlowModel(param.Parameterized):
             self.status = f"Stopped: {self.job.error}"
         elif self._owed:
             self.status = "Solving…" if is_ready() else "Compiling the solver (first start only)…"
+        elif self.frame and self.frame.reweighed and not stop_reason and self.playback.playing:
+            self.status = "Improving the masses…"
         elif self.refine and not stop_reason and self.playback.playing:
             self.status = "Flowing and refining…"
         elif stop_reason == "converged":

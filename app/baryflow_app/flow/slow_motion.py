@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from baryflow.checks import Floats
 from baryflow_app.canvas.layers import Layer, Points, Segments
+from baryflow_app.flow.clouds import particle_radii
 from baryflow_app.flow.display import Display
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.flow.playback import PHASES
@@ -46,10 +47,22 @@ _STORY = {
         "<i>z</i><sub>i</sub> ← <i>z</i><sub>i</sub> + 2η <i>V</i><sub>i</sub>",
     ),
 }
+# In place of a move, once the flow has stopped and the masses are free.
+_REWEIGHING = (
+    "The flow had stopped, so this step changes the masses too: particles trade mass, split or "
+    "merge. It is kept only if the objective falls.",
+    "<i>v</i><sub>i</sub> ≥ 0, Σ<sub>i</sub> <i>v</i><sub>i</sub> = 1",
+)
+# With momentum the move does not end on the arrow.
+_HURRYING = (
+    "Each particle moves along its arrow, and momentum carries it further the way it was going. "
+    "If that would raise the objective, the momentum is dropped.",
+    "<i>z</i><sub>i</sub> ← <i>z</i><sub>i</sub> + 2η <i>V</i><sub>i</sub> + momentum",
+)
 
 
 def _followed(flow: FlowModel, display: Display) -> bool:
-    return 0 <= display.followed < len(flow.frame.points)
+    return 0 <= display.followed < len(flow.frame.tracks)
 
 
 def _drawn_inputs(flow: FlowModel, display: Display) -> tuple[list[int], int]:
@@ -87,7 +100,11 @@ def narration(flow: FlowModel, display: Display) -> Markup:
     )
     _, sentence, formula = _STORY[phase]
     drawn, active = _drawn_inputs(flow, display)
-    if phase in ("plans", "targets") and len(drawn) < active:
+    if phase == "move" and flow.frame.reweighed:
+        sentence, formula = _REWEIGHING
+    elif phase == "move" and flow.frame.leg.accelerate:
+        sentence, formula = _HURRYING
+    elif phase in ("plans", "targets") and len(drawn) < active:
         sentence += f" Drawn for {len(drawn)} of {active} inputs; click a particle to see all."
     elif phase == "plans" and not _followed(flow, display):
         sentence += " Click a particle to follow it."
@@ -103,14 +120,17 @@ def phase_layers(flow: FlowModel, display: Display) -> list[Layer]:
     """The current phase for all particles or the followed one. At normal speed, all at once."""
     frame, playback, project = flow.frame, flow.playback, display.project
     alone = _followed(flow, display)
-    chosen = np.array([display.followed]) if alone else np.arange(len(frame.points))
+    chosen = frame.tracks[[display.followed]] if alone else np.arange(len(frame.points))
     phases = {playback.phase} if playback.slow else set(PHASES[:3])
     xy = project(frame.points[chosen])
-    layers: list[Layer] = [Points(xy, "accent", 7, outline=True, depth=13)] if alone else []
+    layers: list[Layer] = []
+    if alone:
+        radius = np.max(particle_radii(frame.masses[chosen], len(frame.tracks)), initial=7)
+        layers.append(Points(xy, "accent", float(radius), outline=True, depth=13))
     width = 2.2 if alone else 1.2
     if "move" in phases:
         before = flow.frames[max(playback.index - 1, 0)]
-        if len(before.points) == len(frame.points):
+        if before.tracks is frame.tracks:
             starts, tips = before.points[chosen], (before.points + before.velocity)[chosen]
             arrows = Segments(project(starts), project(tips), "ink", width, arrows=True, depth=9)
             layers.append(replace(arrows, opacity=0.45))

@@ -9,14 +9,17 @@ from numpy.typing import NDArray
 
 import baryflow as bf
 from baryflow.run import Run
-from baryflow.start import resize
+from baryflow.start import choose_start
 from baryflow.state import State
-from baryflow.transport import is_ready, warm_up
+from baryflow.transport import Halt, is_ready, warm_up
+from baryflow_app.flow.tracks import Tracks, first_tracks, follow_tracks
 from baryflow_app.runtime.job import Task
 
 # A move of about one pixel, as a share of the inputs' extent.
 VISIBLE_TRAVEL = 0.0015
 _RESIZE_TRAVEL = 0.05
+# About the radius of a particle of average mass, in the same unit.
+_RADIUS_TRAVEL = 0.01
 _COARSEST_SIZE = 5
 _ITERATIONS_A_LEVEL = 4
 # A run is opened afresh after this many steers, which bounds its journal.
@@ -35,13 +38,35 @@ class Leg:
     seed: int
     refine: bool
     median: bool
+    accelerate: bool = False
+    free_masses: bool = False
+    init_masses: NDArray[np.float64] | None = None  # of an array `init`, if masses are free
+
+    @property
+    def inputs(self) -> tuple[bf.Measure, ...]:
+        """`measures` for the library.
+
+        Building a measure rescales its masses, which can change their last digit, and the search
+        for free masses can turn on that. So it gets them rebuilt, as a copied script would.
+        """
+        if self.free_masses:
+            return tuple(bf.Measure(measure.points, measure.masses) for measure in self.measures)
+        return self.measures
+
+    @property
+    def start(self) -> str | NDArray[np.float64] | bf.Measure:
+        """`init` for the library. A bare array would cap free masses at its own length."""
+        if self.free_masses and not isinstance(self.init, str):
+            return bf.Measure(self.init, self.init_masses)
+        return self.init
 
     @property
     def options(self) -> dict[str, Any]:
-        """The keywords with which `bf.flow(measures, ...)` runs this leg."""
+        """The keywords with which `bf.flow(inputs, ...)` runs this leg."""
         options: dict[str, Any]
         options = {"support_size": self.support_size, "weights": self.weights, "step": self.step}
-        options |= {"init": self.init, "random_state": self.seed, "refine": self.refine}
+        options |= {"init": self.start, "random_state": self.seed, "refine": self.refine}
+        options |= {"accelerate": self.accelerate, "masses": "free" if self.free_masses else None}
         return options | {"towards": "median" if self.median else "barycenter"}
 
 
@@ -54,7 +79,10 @@ class Frame:
 
     `journal` reproduces the frame exactly, even where plans tie. It lists each leg of the run with
     the number of states taken from it: the first is a `bf.flow`, and the others are `run.steer`s
-    with `points=leg.init`.
+    with `points=leg.start`.
+
+    `reweighed` says that the masses were improved since the frame before, which also changes the
+    particles' order and number. Whatever moves on screen is drawn by `tracks`, which outlast that.
     """
 
     iteration: int
@@ -69,6 +97,8 @@ class Frame:
     travel: float
     journal: tuple[tuple[Leg, int], ...]
     state: State | None
+    tracks: Tracks
+    reweighed: bool
 
     @property
     def leg(self) -> Leg:
@@ -83,7 +113,8 @@ def read_plans(state: State | None) -> None:
 
 def solve_again(frame: Frame, task: Task) -> State:
     """The state, with its plans, of a frame that no longer has one."""
-    options = replace(frame.leg, init=frame.points).options
+    options = replace(frame.leg, init=frame.points, free_masses=False).options
+    options["masses"] = frame.masses if frame.leg.free_masses else None
     run = bf.flow(frame.leg.measures, **options, max_iter=0, n_jobs=1)
     task.on_cancel(run.cancel)
     state = next(run)
@@ -115,7 +146,7 @@ class Solver:
         self._last = anchor
         self._extent = float(np.ptp(np.vstack([m.points for m in leg.measures]), axis=0).max()) or 1
         if anchor is not None:
-            size = min(len(anchor.points), leg.support_size) if grow else leg.support_size
+            size = min(len(anchor.tracks), leg.support_size) if grow else leg.support_size
             leg = self._continuing(leg, anchor, size)
         elif grow and isinstance(leg.init, str):
             leg = replace(leg, support_size=min(_COARSEST_SIZE, leg.support_size))
@@ -135,7 +166,7 @@ class Solver:
             if frames and (time.perf_counter() > deadline or last.travel - first.travel >= travel):
                 break
             if self._growing and self._level_is_over(last):
-                size = min(2 * len(last.points), self._final_size)
+                size = min(2 * len(last.tracks), self._final_size)
                 self._enter(self._continuing(self._leg, last, size))
             frames.append(self._pull(task, started))
         return frames
@@ -150,25 +181,32 @@ class Solver:
 
     @staticmethod
     def _continuing(leg: Leg, frame: Frame, size: int) -> Leg:
-        points = frame.points
-        if size != len(points):
-            points = resize(points, size, random_state=leg.seed)
-        return replace(leg, init=points, support_size=size)
+        leg = replace(leg, init=frame.points, init_masses=None, support_size=size)
+        if leg.free_masses and size == len(frame.tracks):
+            return replace(leg, init_masses=frame.masses)
+        if size == len(frame.points):
+            return leg
+        # The same shape in equal masses: a heavy particle becomes several.
+        shape = bf.Measure(frame.points, frame.masses if frame.leg.free_masses else None)
+        _, start = choose_start(shape, leg.measures, size)
+        rng = np.random.default_rng(leg.seed)
+        return replace(leg, init=start(np.array(leg.weights), rng, Halt()))
 
     def _enter(self, leg: Leg) -> None:
         if self._run is not None and self._can_steer_to(leg):
-            moved = None if leg.measures == self._leg.measures else leg.measures
-            self._run.steer(weights=leg.weights, step=leg.step, measures=moved, points=leg.init)
+            moved = None if leg.measures == self._leg.measures else leg.inputs
+            self._run.steer(weights=leg.weights, step=leg.step, measures=moved, points=leg.start)
             self._earlier += ((self._leg, self._leg_length),)
         else:
             # One thread a run: the pool alone decides how much of the machine is busy.
-            self._run = bf.flow(leg.measures, **leg.options, n_jobs=1)
+            self._run = bf.flow(leg.inputs, **leg.options, n_jobs=1)
             self._earlier = ()
         self._leg, self._leg_length = leg, 0
 
     def _can_steer_to(self, leg: Leg) -> bool:
         def kind(leg: Leg) -> tuple[object, ...]:
-            return leg.support_size, len(leg.measures), leg.refine, leg.median
+            method = leg.refine, leg.median, leg.accelerate, leg.free_masses
+            return leg.support_size, len(leg.measures), method
 
         has_room = len(self._earlier) < _MAX_JOURNAL
         return has_room and not isinstance(leg.init, str) and kind(leg) == kind(self._leg)
@@ -178,13 +216,15 @@ class Solver:
         task.on_cancel(self._run.cancel)
         state = next(self._run)
         iteration, seconds, travel = 0, time.thread_time() - started, 0.0
-        if (last := self._last) is not None:
+        last, free = self._last, self._leg.free_masses
+        reweighed = bool(free and last and self._leg_length and state.masses is not last.masses)
+        tracks = self._tracks(state, reweighed)
+        if last is not None:
             iteration, seconds, travel = last.iteration, last.seconds + seconds, last.travel
-            if len(state.points) != len(last.points):
+            if self._leg_length:
+                iteration, travel = iteration + 1, travel + self._travel(last, state, tracks)
+            elif tracks is not last.tracks:
                 iteration, travel = iteration + 1, travel + _RESIZE_TRAVEL
-            elif self._leg_length:
-                moves = ((state.points - last.points) ** 2).sum(axis=1)
-                iteration, travel = iteration + 1, travel + moves.mean() ** 0.5 / self._extent
         self._leg_length += 1
         self._last = Frame(
             iteration=iteration,
@@ -199,5 +239,22 @@ class Solver:
             travel=travel,
             journal=(*self._earlier, (self._leg, self._leg_length)),
             state=state,
+            tracks=tracks,
+            reweighed=reweighed,
         )
         return self._last
+
+    def _tracks(self, state: State, reweighed: bool) -> Tracks:
+        last, count = self._last, len(state.points)
+        size = self._leg.support_size if self._leg.free_masses else count
+        if last is None or size != len(last.tracks):
+            return first_tracks(count, size)
+        if reweighed or count != len(last.points):
+            return follow_tracks(last.points[last.tracks], state.points)
+        return last.tracks
+
+    def _travel(self, last: Frame, state: State, tracks: Tracks) -> float:
+        """How much the picture changes, in places and in sizes."""
+        moves = ((state.points[tracks] - last.points[last.tracks]) ** 2).sum(axis=1)
+        growth = np.linalg.norm(np.sqrt(state.masses[tracks]) - np.sqrt(last.masses[last.tracks]))
+        return float(moves.mean() ** 0.5 / self._extent + _RADIUS_TRAVEL * growth)

@@ -11,7 +11,7 @@ from baryflow import Measure
 from baryflow_app.canvas.density import contours, profile
 from baryflow_app.canvas.layers import Bounds, Layer, Lines, Points, Segments, bounds_of
 from baryflow_app.canvas.stage import Axes, Pointer, Stage
-from baryflow_app.flow.clouds import input_layers, particle_radius
+from baryflow_app.flow.clouds import input_layers, particle_radii
 from baryflow_app.flow.display import Display
 from baryflow_app.flow.histograms import bins_of, finest_bins
 from baryflow_app.flow.inputs import Input
@@ -25,6 +25,7 @@ _PHASE_SECONDS = 3.0
 _SEEK_SECONDS = 0.12
 _PICK_PIXELS = 14
 _MOST_FILLED = 4
+_STRAY_MARGIN = 1.03
 
 
 def input_view(
@@ -69,12 +70,26 @@ def frame_layers(frame: Frame, display: Display, bounds: Bounds, *, reached: int
         density = [Lines([_particle_curve(frame, display, least)], "accent", 2.5, fill=0.22)]
     elif display.density:
         density = contours(Measure(xy, frame.masses), smoothing=smoothing, least=least)
+    tracks = frame.tracks
+    xy, radii = xy[tracks], particle_radii(frame.masses[tracks], len(tracks))
     if display.arrows:
-        tips = display.project(frame.points + frame.velocity)
+        tips = display.project(frame.points + frame.velocity)[tracks]
         arrows = Segments(xy, tips, "ink", arrows=True, opacity=0.6, depth=8)
     trail = {"index": frame.iteration, "reached": reached, "visible": display.trails}
-    particles = Points(xy, "accent", particle_radius(len(xy)), len(xy) <= 500, trail, depth=10)
+    particles = Points(xy, "accent", radii, len(xy) <= 500, trail, depth=10)
     return {"density": density, "arrows": arrows, "particles": particles}
+
+
+def _widened(bounds: Bounds, frame: Frame, display: Display) -> Bounds:
+    """`bounds`, grown about their centre as far as it takes to hold the particles."""
+    edges = np.reshape(bounds, (2, 2))
+    centre, half = edges.mean(axis=1), np.diff(edges).ravel() / 2
+    reach = _STRAY_MARGIN * np.abs(display.project(frame.points) - centre).max(axis=0)
+    if frame.points.shape[1] == 1:
+        reach[1] = 0  # The heights are densities.
+    extra = np.maximum(reach - half, 0)
+    left, right, bottom, top = (edges + np.outer(extra, (-1, 1))).ravel().tolist()
+    return left, right, bottom, top
 
 
 def move_seconds(previous: Frame, frame: Frame) -> float:
@@ -124,13 +139,14 @@ class FlowStage:
 
     def _draw_inputs(self, *_: object) -> None:
         inputs, display = self.flow.inputs, self.display
-        layers, self.bounds = input_view(inputs, display) if inputs else ([], self.bounds)
+        layers, fitted = input_view(inputs, display) if inputs else ([], self.bounds)
         if self._dimension == 1:
             self.stage.set_axes(Axes(self._axes.x if self._axes else "", "Density"), equal=False)
         else:
             self.stage.set_axes(self._axes)
-        self.bounds = display.bounds or self.bounds
-        self.stage.draw(bounds=self.bounds, inputs=layers if display.inputs else None)
+        before, self.bounds = self.bounds, display.bounds or fitted
+        moved = self.bounds if self.bounds != before else None
+        self.stage.draw(bounds=moved, inputs=layers if display.inputs else None)
 
     def _draw_frame(self, *_: object) -> None:
         frame, previous, playback = self._frame, self._drawn, self.flow.playback
@@ -157,7 +173,11 @@ class FlowStage:
             # Inputs that are being dragged or drawn go on from the particles, and keep the zoom.
             if previous and (isinstance(frame.leg.init, str) or self.flow.start_points is not None):
                 self.stage.reset_zoom()
+        # A Gaussian cloud has tails beyond the inputs, so the window opens wide and closes in.
+        strays = self.flow.start == "gaussian"
         self.stage.draw(
+            bounds=_widened(self.bounds, frame, self.display) if strays else self.bounds,
+            keep_zoom=True,
             seconds=seconds / playback.speed,
             hold=hold / playback.speed,
             then=playback.drawn,
@@ -171,7 +191,7 @@ class FlowStage:
         if frame is None:
             return dict.fromkeys(("density", "arrows", "particles", "phase"))
         display, playback = self.display, self.flow.playback
-        alone = 0 <= display.followed < len(frame.points)
+        alone = 0 <= display.followed < len(frame.tracks)
         self.flow.want_plans(alone or playback.slow)
         reached = self.flow.frames[playback.reached].iteration
         layers = frame_layers(frame, display, self.bounds, reached=reached)
@@ -186,7 +206,10 @@ class FlowStage:
         """Follow the particle under the pointer, or none."""
         if (frame := self._frame) is None:
             return
-        distances = np.linalg.norm(self.display.project(frame.points) - pointer.xy, axis=1)
+        tracks, followed = frame.tracks, self.display.followed
+        distances = np.linalg.norm(self.display.project(frame.points)[tracks] - pointer.xy, axis=1)
         nearest = int(distances.argmin())
-        hit = distances[nearest] < _PICK_PIXELS * pointer.pixel and nearest != self.display.followed
+        reach = max(_PICK_PIXELS, particle_radii(frame.masses[tracks[[nearest]]], len(tracks)))
+        again = 0 <= followed < len(tracks) and tracks[followed] == tracks[nearest]
+        hit = distances[nearest] < reach * pointer.pixel and not again
         self.display.followed = nearest if hit else -1

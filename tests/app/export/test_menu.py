@@ -53,6 +53,7 @@ def assert_script_reproduces(flow):
     script, scope = export(flow, "Copy as Python"), {}
     exec(script, scope)
     assert_allclose(scope["result"].points, flow.frame.points, rtol=0, atol=1e-9)
+    assert_allclose(scope["result"].masses, flow.frame.masses, rtol=0, atol=1e-12)
     assert scope["result"].objective == pytest.approx(flow.frame.objective, rel=1e-12)
     return script
 
@@ -94,6 +95,28 @@ def test_a_replay_of_every_change_reproduces_the_run(session, monkeypatch):
     assert "run.steer(" in assert_script_reproduces(flow)
 
 
+@pytest.mark.parametrize("method", ["free_masses", "accelerate"])
+@pytest.mark.parametrize("replay", [False, True])
+def test_the_script_repeats_a_method_through_every_kind_of_change(
+    session, monkeypatch, method, replay
+):
+    if replay:
+        monkeypatch.setattr("baryflow_app.export.script._last_leg_suffices", lambda *_: False)
+    flow = FlowModel(session, inputs=clouds(), support_size=5)
+    changes = [{}, {method: True}, {"weights": (1, 3)}, {"support_size": 70}, {"step": 0.4}]
+    for change in [*changes, {"seed": 1}, {method: False}]:
+        flow.param.update(change)
+        session.settle(flow)
+        assert_script_reproduces(flow)
+
+
+def test_a_script_that_loads_its_own_inputs_finds_the_same_free_masses(session):
+    flow = FlowModel(session, inputs=clouds(), support_size=5, free_masses=True, weights=(1, 3))
+    frame, scope = session.settle(flow), {"files": [one.measures[0] for one in flow.inputs]}
+    exec(export(flow, "Copy as Python", loading=lambda: "measures = files"), scope)
+    assert_array_equal(scope["result"].masses, frame.masses)
+
+
 def test_the_script_stops_at_the_frame_on_show(session):
     flow = FlowModel(session, inputs=clouds(), support_size=12, step=0.2, start="gaussian")
     pause_after(flow, 4)
@@ -114,6 +137,15 @@ def test_particles_keep_their_values_and_column_names(flow, tmp_path, label):
     measures = bf.read_measures(tmp_path / "out")
     assert measures.columns == ("=1+1", "north")
     assert_array_equal(measures[0].points, flow.frame.points)
+
+
+@pytest.mark.parametrize("label", ["Particles (CSV)", "Particles (npz)"])
+def test_particles_keep_their_free_masses(session, flow, tmp_path, label):
+    flow.free_masses = True
+    frame = session.settle(flow)
+    (tmp_path / "out").write_bytes(export(flow, label))
+    assert frame.masses.max() > 1.1 * frame.masses.min()
+    assert_allclose(bf.read_measures(tmp_path / "out")[0].masses, frame.masses, rtol=1e-12)
 
 
 def test_the_history_has_a_row_for_each_iteration(flow):

@@ -2,14 +2,13 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from baryflow_app.model import flow as flow_module
-from baryflow_app.model import solver as solver_module
 
 import baryflow as bf
 from baryflow.run import Run
 from baryflow.start import resize
+from baryflow_app.flow import model as flow_module
+from baryflow_app.flow import solver as solver_module
 from baryflow_app.flow.inputs import Input, named_inputs
-from baryflow_app.flow.lower_bound import LowerBound
 from baryflow_app.flow.model import FlowModel
 
 RANDOM = np.random.default_rng(0)
@@ -47,6 +46,8 @@ def assert_same(frame, state):
         ({"median": True}, {"towards": "median"}),
         ({"start_points": np.eye(3)}, {"init": np.eye(3)}),
         ({"animate": False}, {}),
+        ({"accelerate": True}, {"accelerate": True}),
+        ({"free_masses": True}, {"masses": "free"}),
     ],
 )
 def test_the_history_is_the_librarys_flow(session, settings, options):
@@ -223,26 +224,3 @@ def test_compiling_is_not_counted_as_solve_time(session, monkeypatch):
     monkeypatch.setattr(solver_module, "warm_up", lambda: compiled.append(True))
     monkeypatch.setattr(bf, "flow", compile_and_flow)
     assert session.settle(FlowModel(session, inputs=INPUTS, support_size=20)).seconds == 0
-
-
-def test_the_floor_is_the_librarys_bound_for_the_weights_on_show(session, flow):
-    floor = LowerBound(flow)
-    for weights in [(1, 1, 1), (5, 0.5, 2)]:
-        flow.weights = weights
-        frame = session.settle(flow)
-        session.run_until(lambda: floor.value is not None)
-        bound = bf.lower_bound(CLOUDS, weights)
-        assert floor.value == pytest.approx(bound)
-        shape_bound = bound - (frame.objective - frame.shape_objective)
-        assert floor.excess == pytest.approx(frame.shape_objective / shape_bound - 1)
-    flow.median = True
-    session.settle(flow)
-    assert floor.value is None
-
-
-def test_the_floor_is_skipped_where_one_distance_would_pin_a_worker(session):
-    large = {name: bf.Measure(RANDOM.normal(size=(6000, 2))) for name in "ab"}
-    flow = FlowModel(session, inputs=named_inputs(large), support_size=2)
-    floor = LowerBound(flow)
-    session.settle(flow)
-    assert floor.too_large and floor.value is None and not session.tasks
