@@ -1,6 +1,7 @@
 """The lower bound under a live flow's objective."""
 
 import hashlib
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from baryflow import Measure
 from baryflow.transport import squared_distances
+from baryflow_app.flow.dual_bound import MOST_DIMENSIONS, DualBound, fingerprint
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.runtime.cache import CACHE
 from baryflow_app.runtime.job import Job
@@ -17,6 +19,8 @@ from baryflow_app.runtime.job import Job
 # In pairs of points times dimensions. A row cannot be cancelled, so it must be short.
 _MAX_ROW_WORK = 5e7
 _MAX_WORK = 1e9
+# Any further above the floor, a percentage says only that the flow has just begun.
+_MEANINGFUL_EXCESS = 0.5
 
 
 def _is_affordable(measures: Sequence[Measure]) -> bool:
@@ -29,7 +33,7 @@ def distance_rows(measures: Sequence[Measure]) -> Iterator[NDArray[np.float64]]:
     """Yield W₂² from each measure to those before it. Visitors share the rows."""
     digest = hashlib.sha256()
     for count, measure in enumerate(measures):
-        digest.update(b"%d" % len(measure) + measure.points.tobytes() + measure.masses.tobytes())
+        digest.update(fingerprint(measure))
         if count:
             pairs = [(measure, other) for other in measures[:count]]
             compute = partial(squared_distances, pairs, n_jobs=1)
@@ -37,31 +41,57 @@ def distance_rows(measures: Sequence[Measure]) -> Iterator[NDArray[np.float64]]:
 
 
 class LowerBound(param.Parameterized):
-    """Keeps `bf.lower_bound` for the frame on show.
+    """Keeps `bf.lower_bound(tight=True)` for the frame on show, or the best floor on the way to it.
 
     The distances between inputs do not depend on the weights, so they are solved once, in the
-    background, and a weight slider only sums them again.
+    background, and a weight slider only sums them again. The dual bound comes after that.
     """
 
     value = param.Number(None, doc="None while it is computed, if `too_large`, and for the median.")
+    tightening = param.Boolean(doc="A higher floor may yet be proved.")
 
     def __init__(self, flow: FlowModel) -> None:
         super().__init__()
         self.too_large = False
         self._flow = flow
         self._job = Job(flow.session)
+        self._dual = DualBound(flow.session, self._combine)
         self._measures: tuple[Measure, ...] = ()
         self._distances: NDArray[np.float64] | None = None
         flow.param.watch(self._update, "frame")
 
     @property
+    def shape_part(self) -> float | None:
+        """The floor under the frame's shape objective."""
+        frame = self._flow.frame
+        if frame is None or self.value is None:
+            return None
+        return max(frame.shape_objective - max(frame.objective - self.value, 0), 0)
+
+    @property
     def excess(self) -> float | None:
         """By what share the frame's shape part can exceed the best possible one, at most."""
-        frame = self._flow.frame
+        floor = self.shape_part
+        return self._flow.frame.shape_objective / floor - 1 if floor else None
+
+    @property
+    def summary(self) -> str:
+        """What the bound proves of the frame on show, in a line."""
+        if self._flow.median:
+            return "The lower bound does not apply to the median"
         if self.value is None:
-            return None
-        gap = max(frame.objective - self.value, 0)
-        return gap / (frame.shape_objective - gap) if frame.shape_objective > gap else None
+            hopeless = self.too_large and not self.tightening
+            return (
+                "Too many points for the lower bound" if hopeless else "Computing the lower bound…"
+            )
+        pairwise_only = self._measures[0].dimension > MOST_DIMENSIONS
+        if self.excess is None or self.excess >= _MEANINGFUL_EXCESS:
+            return f"{'Pairwise lower' if pairwise_only else 'Lower'} bound on F: {self.value:.6g}"
+        # Rounded up, because it is a guarantee.
+        digits = 1 if self.excess >= 0.01 else 2
+        percent = max(math.ceil(self.excess * 10 ** (digits + 2)), 1) / 10**digits
+        kind = ", by the pairwise bound (the tight one stops at 3-D)" if pairwise_only else ""
+        return f"At most {percent:.{digits}f}% above the best possible{kind}"
 
     def _update(self, *_: object) -> None:
         leg = self._flow.frame and self._flow.frame.leg
@@ -72,11 +102,19 @@ class LowerBound(param.Parameterized):
                 self._job.cancel()
             else:
                 self._job.start(lambda _: _distance_matrix(leg.measures), self._receive)
-        if not leg or leg.median or self._distances is None:
-            self.value = None
+        if leg and not leg.median and (self.too_large or self._distances is not None):
+            self._dual.seek(leg.measures, leg.weights)
         else:
+            self._dual.seek((), ())
+        self._combine()
+
+    def _combine(self) -> None:
+        leg = self._flow.frame and self._flow.frame.leg
+        value = self._dual.value or None
+        if leg and not leg.median and self._distances is not None:
             weights = np.divide(leg.weights, sum(leg.weights))
-            self.value = float(weights @ self._distances @ weights)
+            value = max(float(weights @ self._distances @ weights), self._dual.value)
+        self.param.update(value=value, tightening=self._dual.rising)
 
     def _receive(self, distances: NDArray[np.float64] | None) -> None:
         if distances is not None:

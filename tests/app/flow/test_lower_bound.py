@@ -1,0 +1,161 @@
+import threading
+
+import numpy as np
+import pytest
+
+import baryflow as bf
+from baryflow.bounds import Bound, dual
+from baryflow_app.flow import dual_bound, lower_bound
+from baryflow_app.flow.curves import objective_curve
+from baryflow_app.flow.inputs import named_inputs
+from baryflow_app.flow.lower_bound import LowerBound
+from baryflow_app.flow.model import FlowModel
+from baryflow_app.runtime.cache import Cache
+
+
+def clouds(dimension=2, count=3, size=20):
+    random = np.random.default_rng(0)
+    return [bf.Measure(random.normal(size=(size + n, dimension)) + 4 * n) for n in range(count)]
+
+
+def watched(session, measures, **settings):
+    inputs = named_inputs({str(n): measure for n, measure in enumerate(measures)})
+    flow = FlowModel(session, inputs=inputs, **{"support_size": 20} | settings)
+    return flow, LowerBound(flow)
+
+
+def finish(flow, floor):
+    flow.session.settle(flow)
+    flow.session.run_until(lambda: floor.value is not None and not floor.tightening)
+
+
+@pytest.fixture(autouse=True)
+def fresh_and_prompt(monkeypatch):
+    monkeypatch.setattr(dual_bound, "CACHE", Cache(2**20))
+    monkeypatch.setattr(dual_bound, "_QUIET_SECONDS", 0.01)
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """Searches that go on until they are released. Lists the weights of those begun and ended."""
+
+    class Searches:
+        def __init__(self):
+            self.begun, self.ended, self.released = [], [], threading.Event()
+
+        def __call__(self, measures, weights, pairwise):
+            self.begun.append(weights)
+            try:
+                while not self.released.wait(0.005):
+                    yield Bound(1e-9, "dual")
+            finally:
+                self.ended.append(weights)
+
+    monkeypatch.setattr(dual_bound, "rising_bounds", searches := Searches())
+    yield searches
+    searches.released.set()
+
+
+def test_the_floor_rises_to_the_librarys_tight_bound_for_the_weights_on_show(session):
+    measures = clouds()
+    flow, floor = watched(session, measures)
+    finish(flow, floor)
+    seen, weights = [], (5, 0.5, 2)
+    floor.param.watch(lambda event: seen.append(event.new), "value")
+    flow.weights = weights
+    finish(flow, floor)
+    bound, frame = bf.lower_bound(measures, weights, tight=True), flow.frame
+    assert seen[0] == pytest.approx(bf.lower_bound(measures, weights))
+    assert seen == sorted(seen) and len(seen) > 2 and seen[-1] == bound
+    shape_bound = bound - (frame.objective - frame.shape_objective)
+    assert floor.excess == pytest.approx(frame.shape_objective / shape_bound - 1)
+    assert 0 <= float(floor.summary.split()[2][:-1]) - 100 * floor.excess < 0.1
+    flow.median = True
+    session.settle(flow)
+    assert floor.value is None and "does not apply" in floor.summary
+
+
+def test_visitors_share_a_search_and_its_result(session, searches):
+    pair = [watched(session, clouds(), weights=(scale,) * 3) for scale in (1, 2)]
+    session.run_until(lambda: all(floor._dual.value for _, floor in pair))
+    searches.released.set()
+    for flow, floor in [*pair, watched(session, clouds())]:
+        finish(flow, floor)
+        assert floor._dual.value == 1e-9
+    assert len(searches.begun) == 1
+
+
+def test_one_search_runs_at_a_time_and_new_weights_end_it(session, searches):
+    first, _ = watched(session, clouds(), weights=(1, 2, 3))
+    session.run_until(lambda: searches.begun)
+    _, waiting = watched(session, clouds(), weights=(3, 2, 1))
+    tries = []
+    waiting._dual._job.param.watch(tries.append, "running")
+    session.run_until(lambda: len(tries) > 4)
+    assert searches.begun == [(1, 2, 3)] and waiting.tightening
+    first.weights = (1, 1, 0)
+    session.run_until(lambda: len(searches.begun) == 2)
+    assert searches.ended == [(1, 2, 3)]
+    session.close()
+    session.run_until(lambda: len(searches.ended) == 2)
+
+
+def test_a_dragged_slider_starts_no_search(session, searches, monkeypatch):
+    monkeypatch.setattr(dual_bound, "_QUIET_SECONDS", 600)
+    flow, floor = watched(session, clouds())
+    for weight in (2, 3, 4):
+        flow.weights = (weight, 1, 1)
+        session.settle(flow)
+    session.run_until(lambda: floor.value and not session.tasks)
+    assert floor.tightening and not searches.begun
+
+
+def test_compiling_waits_for_a_frame_and_is_done_by_a_worker(session, searches, monkeypatch):
+    flow, _ = watched(session, clouds())
+    calls = []
+    monkeypatch.setattr(dual, "warm_up", lambda: calls.append((flow.frame, threading.get_ident())))
+    session.run_until(lambda: searches.begun)
+    ((frame, thread),) = calls
+    assert frame is not None and thread != threading.get_ident()
+
+
+def test_above_three_dimensions_the_bound_is_named(session):
+    flow, floor = watched(session, measures := clouds(4))
+    finish(flow, floor)
+    assert floor.value == pytest.approx(bf.lower_bound(measures))
+    assert "At most" in floor.summary and "pairwise" in floor.summary
+
+
+def test_no_gap_is_claimed_far_from_the_end(session):
+    _, floor = watched(session, clouds(count=2), start="gaussian")
+    session.run_until(lambda: floor.value)
+    assert floor.excess > 5 and "%" not in floor.summary
+
+
+def test_the_floor_is_skipped_where_one_distance_would_pin_a_worker(session):
+    flow, floor = watched(session, clouds(count=2, size=6000), support_size=2)
+    session.settle(flow)
+    assert floor.too_large and floor.value is None and not session.tasks
+    assert floor.summary.startswith("Too many points")
+
+
+def test_the_dual_bound_needs_no_distances(session, monkeypatch):
+    monkeypatch.setattr(lower_bound, "_MAX_WORK", 0)
+    flow, floor = watched(session, measures := clouds())
+    finish(flow, floor)
+    assert floor.too_large and floor.value == bf.lower_bound(measures, tight=True)
+
+
+def test_the_curve_shows_late_gains_and_its_scale_is_true(session):
+    flow, floor = watched(session, clouds(count=2, size=200), start="gaussian", step=0.3)
+    stage = objective_curve(flow, floor)
+    finish(flow, floor)
+    ruling, dashes, *_, readout = stage.layers_except()
+    values, heights = [frame.shape_objective for frame in flow.history], readout.xy[:, 1]
+    assert list(readout.readings) == values
+    assert values[4] - values[-1] < 0.01 * np.ptp(values)
+    assert heights[4] - heights[-1] > 0.25 * np.ptp(heights)
+    # The ticks, the curve and the bound are on one rising scale.
+    marks = [*ruling.ticks, *zip(heights, values, strict=True)]
+    marks.append((dashes.paths[0][0][1], floor.shape_part))
+    assert (np.diff([value for _, value in sorted(marks)]) >= 0).all() and len(ruling.ticks) > 3
