@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from baryflow_app.pages.lessons.catalog import LESSONS
 from baryflow_app.pages.lessons.experiments import measure
+from baryflow_app.pages.lessons.setups import LANE
 
 
 def test_a_presenter_walks_through_every_lesson_by_key(visit):
@@ -27,3 +28,13 @@ def test_the_dial_redraws_the_measurement_and_survives_a_reload(visit):
     tab.page.reload()
     expect(figure).to_be_visible()
     np.testing.assert_allclose(tab.drawn("rival")[0], reading.rival.points, atol=1e-4)
+
+
+def test_the_race_draws_the_accelerated_flow_at_the_same_iteration(visit):
+    tab, route = visit("page=lessons&lesson=race&runners=20&speed=4"), measure("race", 20).route
+    expect(tab.button("Replay")).to_be_visible()
+    expect(tab.page.get_by_text("Accelerated").first).to_be_visible()
+    np.testing.assert_allclose(tab.drawn("runners")[0] - (LANE, 0), route[-1], atol=1e-4)
+    tab.slider("Iteration").press("Home")
+    expect(tab.page.locator(".counter b")).to_have_text("0")
+    np.testing.assert_allclose(tab.drawn("runners")[0] - (LANE, 0), tab.drawn()[0], atol=1e-4)

@@ -1,13 +1,20 @@
 """What a lesson measured: its figures, its chart, and the rival that it draws on the stage."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
+
 import numpy as np
 
 from baryflow import Measure
+from baryflow.checks import Floats
 from baryflow_app.canvas.layers import Labels, Layer, Lines, Points, Raster, bounds_of
 from baryflow_app.canvas.stage import Axes, Stage
+from baryflow_app.flow.clouds import particle_radius
 from baryflow_app.flow.inputs import input_color
+from baryflow_app.flow.solver import Frame
+from baryflow_app.flow.stage import move_seconds
 from baryflow_app.pages.lessons.model import Course
-from baryflow_app.pages.lessons.setups import GRID_EDGES, on_grid
+from baryflow_app.pages.lessons.setups import GRID_EDGES, LANE, on_grid
 from baryflow_app.toolkit.element import follow
 from baryflow_app.toolkit.text import Text, legend, number, stats
 
@@ -77,11 +84,11 @@ def _sinkhorn(blurred: Measure) -> list[Layer]:
     return [Raster(image.T[::-1], "ink", bounds), *_row_titles("Exact", "Sinkhorn", -1.85)]
 
 
-def _best_start(best: Measure) -> list[Layer]:
+def _circled(rival: Measure, radius: float, label: str, place: tuple[float, float]) -> list[Layer]:
     turn = np.linspace(0, 2 * np.pi, 33)
-    circle = 0.17 * np.column_stack([np.cos(turn), np.sin(turn)])
-    label = Labels([(2.2, 1.8)], ["○ where the best start ends"], "ink")
-    return [Lines([point + circle for point in best.points], "ink", depth=9), label]
+    circle = radius * np.column_stack([np.cos(turn), np.sin(turn)])
+    circles = Lines([point + circle for point in rival.points], "ink", depth=9)
+    return [circles, Labels([place], [f"○ {label}"], "ink")]
 
 
 def _median(median: Measure) -> list[Layer]:
@@ -92,7 +99,31 @@ def _median(median: Measure) -> list[Layer]:
     ]
 
 
-_RIVALS = {"mixing": _mixture, "blur": _sinkhorn, "start": _best_start, "outlier": _median}
+def _runners(route: Sequence[Floats], frame: Frame) -> list[Layer]:
+    """Beside the plain flow, the accelerated one after as many iterations."""
+    at = min(frame.iteration, len(route) - 1)
+    titles = [
+        f"{name}: {'stopped after' if stopped else 'iteration'} {count}"
+        for name, count, stopped in (
+            ("Plain", frame.iteration, frame.stop_reason),
+            ("Accelerated", at, at == len(route) - 1),
+        )
+    ]
+    points = route[at] + (LANE, 0)
+    return [
+        Points(points, "ink", particle_radius(len(points)), outline=True, depth=10),
+        Labels([(15.5, 25)], titles[:1], "accent"),
+        Labels([(15.5 + LANE, 25)], titles[1:], "ink"),
+    ]
+
+
+_RIVALS: dict[str, Callable[[Measure], list[Layer]]] = {
+    "mixing": _mixture,
+    "blur": _sinkhorn,
+    "start": partial(_circled, radius=0.17, label="where the best start ends", place=(2.2, 1.8)),
+    "outlier": _median,
+    "masses": partial(_circled, radius=0.2, label="where equal masses end", place=(1.8, 1)),
+}
 
 
 def draw_rival(course: Course, stage: Stage) -> None:
@@ -102,4 +133,18 @@ def draw_rival(course: Course, stage: Stage) -> None:
         rival = course.reading.rival if course.reading else None
         stage.draw(rival=None if rival is None else _RIVALS[course.lesson](rival))
 
+    shown: Frame | None = None
+
+    def race() -> None:
+        nonlocal shown
+        frame, route = course.flow.frame, course.reading.route if course.reading else ()
+        if frame and route and len(route[0]) == len(frame.points):
+            seconds = move_seconds(shown, frame) if shown and frame.iteration else 0
+            stage.draw(seconds=seconds / course.flow.playback.speed, runners=_runners(route, frame))
+            shown = frame
+        elif shown:
+            stage.draw(runners=None)
+            shown = None
+
     follow(refresh, course.param.reading)
+    follow(race, course.param.reading, course.flow.param.frame)

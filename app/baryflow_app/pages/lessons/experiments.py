@@ -9,21 +9,34 @@ from typing import Any
 import numpy as np
 
 import baryflow as bf
+from baryflow.checks import Floats
 from baryflow_app.pages.lessons.catalog import LESSONS
 from baryflow_app.pages.lessons.setups import GRID, Setup, on_grid, set_up
 from baryflow_app.runtime.cache import CACHE
 
+_FINISH_MARGIN = 1e-3
+
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """Named figures, and the measure that the lesson compares with the barycenter, if any."""
+    """Named figures, and the measure that the lesson compares with the barycenter, if any.
+
+    A rival that races has `route`, its particles at each iteration, and `descent`, its objectives.
+    """
 
     figures: dict[str, float]
     rival: bf.Measure | None = None
+    route: tuple[Floats, ...] = ()
+    descent: tuple[float, ...] | None = None
 
 
 def _solve(setup: Setup, **changes: Any) -> bf.State:
     return deque(bf.flow(setup.measures, **setup.options | changes, n_jobs=1), maxlen=1)[0]
+
+
+def _answer(setup: Setup, **changes: Any) -> bf.State:
+    """For a claim about the barycenter, and not about the plain flow's way there."""
+    return _solve(setup, accelerate=True, **changes)
 
 
 def _score(setup: Setup, candidate: bf.Measure | bf.State) -> bf.State:
@@ -35,7 +48,7 @@ def _mixing(setup: Setup, weight: float) -> Reading:
     ring, square = setup.measures
     masses = np.concatenate([(1 - weight) * ring.masses, weight * square.masses])
     mixture = bf.Measure(np.vstack([ring.points, square.points])[masses > 0], masses[masses > 0])
-    figures = {"Barycenter": _solve(setup).objective, "Mixture": _score(setup, mixture).objective}
+    figures = {"Barycenter": _answer(setup).objective, "Mixture": _score(setup, mixture).objective}
     return Reading(figures, mixture)
 
 
@@ -53,7 +66,7 @@ def _descent(setup: Setup, step: float) -> Reading:
 
 def _resolution(setup: Setup, size: float) -> Reading:
     def objective(size: float) -> float:
-        solve = partial(_solve, setup, support_size=size)
+        solve = partial(_answer, setup, support_size=size)
         return CACHE.fetch(("lesson eights", size), lambda: solve().objective)
 
     coarsest, finest = map(objective, LESSONS["resolution"].dial.bounds)
@@ -78,7 +91,7 @@ def _blur(setup: Setup, epsilon: float) -> Reading:
     places = np.stack(np.meshgrid(GRID, GRID, indexing="ij"), axis=-1)
     kept = blurred > 1e-6 * blurred.max()
     sinkhorn = bf.Measure(places[kept], blurred[kept])
-    exact, regularised = _solve(setup), _score(setup, sinkhorn)
+    exact, regularised = _answer(setup), _score(setup, sinkhorn)
     return Reading(
         {"Exact": exact.shape_objective, "Sinkhorn": regularised.shape_objective}, sinkhorn
     )
@@ -95,7 +108,7 @@ def _start(setup: Setup, _seed: float) -> Reading:
 
 
 def _stability(setup: Setup, _noise: float) -> Reading:
-    clean, result = set_up("stability", 0), _solve(setup)
+    clean, result = set_up("stability", 0), _answer(setup)
     delta = max(map(bf.wasserstein, setup.measures, clean.measures))
     radius = max(np.linalg.norm(mu.points, axis=1).max() for mu in setup.measures + clean.measures)
     change = abs(result.objective - _score(clean, result).objective)
@@ -105,10 +118,33 @@ def _stability(setup: Setup, _noise: float) -> Reading:
 def _outlier(setup: Setup, _distance: float) -> Reading:
     figures, agreeing = {}, [1, 1, 1, 1, 0]
     for towards in ("barycenter", "median"):
-        result = _solve(setup, towards=towards)
-        without = _solve(setup, towards=towards, weights=agreeing)
+        result = _answer(setup, towards=towards)
+        without = _answer(setup, towards=towards, weights=agreeing)
         figures[towards.capitalize()] = bf.wasserstein(result, without)
     return Reading(figures, bf.Measure(result.points))
+
+
+def _masses(setup: Setup, _share: float) -> Reading:
+    free, equal = _solve(setup), _solve(setup, masses=None)
+    figures = {"Free masses": free.shape_objective, "Equal masses": equal.shape_objective}
+    return Reading(figures, bf.Measure(equal.points))
+
+
+def _race(setup: Setup, _particles: float) -> Reading:
+    def run(**changes: Any) -> tuple[tuple[Floats, ...], tuple[float, ...]]:
+        states = bf.flow(setup.measures, **setup.options | changes, n_jobs=1)
+        route, descent = zip(*((one.points, one.shape_objective) for one in states), strict=True)
+        return route, descent
+
+    (start, *_), plain = run()
+    # Given a named start, an accelerated run would improve it before its first state.
+    route, descent = run(init=start, accelerate=True)
+    goal = (1 + _FINISH_MARGIN) * max(plain[-1], descent[-1])
+    figures = {
+        name: float(np.argmax(np.less_equal(values, goal)))
+        for name, values in (("Plain", plain), ("Accelerated", descent))
+    }
+    return Reading(figures, route=route, descent=descent)
 
 
 _EXPERIMENTS: dict[str, Callable[[Setup, float], Reading]] = {
@@ -120,6 +156,8 @@ _EXPERIMENTS: dict[str, Callable[[Setup, float], Reading]] = {
     "start": _start,
     "stability": _stability,
     "outlier": _outlier,
+    "masses": _masses,
+    "race": _race,
 }
 
 

@@ -31,6 +31,7 @@ class Course(param.Parameterized):
     lesson = param.Selector(objects=list(LESSONS))
     reading = param.Parameter(doc="The experiment at the dial's value, or None until it is in.")
     sweep = param.List(doc="(value, reading) over the dial's range, as far as it has got.")
+    rival_descent = param.Parameter(doc="In a race, the rival's shape objectives by iteration.")
 
     def __init__(self, session: Session, url: UrlState) -> None:
         super().__init__()
@@ -59,13 +60,18 @@ class Course(param.Parameterized):
         if 0 <= position < len(LESSONS):
             self.lesson = list(LESSONS)[position]
 
+    @param.depends("reading", watch=True)
+    def _follow_rival(self) -> None:
+        self.rival_descent = self.reading and self.reading.descent
+
     def _open(self, *_: object) -> None:
         lesson, setup = self.current, set_up(self.lesson, self.value)
         self.param.update(reading=None, sweep=[])
         plain = {name: Display.param[name].default for name in Display.param if name != "name"}
         self.display.param.update(**plain | lesson.display | {"bounds": setup.bounds})
         self.flow.playback.param.update(slow=lesson.slow, playing=True, phase="plans")
-        self.flow.param.update(**{"weights": (), "seed": 0} | setup.settings, inputs=setup.inputs)
+        usual = {"weights": (), "seed": 0, "free_masses": False}
+        self.flow.param.update(**usual | setup.settings, inputs=setup.inputs)
         self._url.adopt_defaults(self.display, self.flow.playback)
         self._measure()
         self.sweep_job.start(partial(_sweep, lesson), self._extend_sweep)
@@ -74,6 +80,8 @@ class Course(param.Parameterized):
         setup, playback = set_up(self.lesson, self.value), self.flow.playback
         self.flow.param.update(**setup.settings)
         if setup.restarts:
+            if setup.steers_inputs:
+                self.flow.inputs = setup.inputs
             playback.reset()
         elif setup.steers_inputs:
             self.flow.steer_inputs(setup.inputs)

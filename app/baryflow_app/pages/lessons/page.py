@@ -1,4 +1,4 @@
-"""Eight claims, each with a live flow and a measurement that shows it."""
+"""Ten claims, each with a live flow and a measurement that shows it."""
 
 from functools import partial
 
@@ -75,7 +75,8 @@ def build(session: Session, url: UrlState) -> Element:
         name: slider(course.dials.param[lesson.dial.key], log=lesson.dial.log)
         for name, lesson in LESSONS.items()
     }
-    curve = card("Shape part of F, by iteration", objective_curve(course.flow), grow=True)
+    descent = objective_curve(course.flow, rival=course.param.rival_descent)
+    curve = card("Shape part of F, by iteration", descent, grow=True)
 
     def refresh() -> None:
         lesson = course.current

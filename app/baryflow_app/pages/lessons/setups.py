@@ -18,6 +18,8 @@ GRID = np.linspace(-1.75, 1.75, 57)
 SIDE = 3.2
 _CELL = GRID[1] - GRID[0]
 GRID_EDGES = np.append(GRID, GRID[-1] + _CELL) - _CELL / 2
+# The race's rival is drawn this far to the right.
+LANE = 19
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,9 @@ class Setup:
     def options(self) -> dict[str, Any]:
         """The settings as keywords of `bf.flow`."""
         names = {"start": "init", "seed": "random_state"}
-        return {names.get(name, name): value for name, value in self.settings.items()}
+        options = {names.get(name, name): value for name, value in self.settings.items()}
+        options["masses"] = "free" if options.pop("free_masses", False) else None
+        return options
 
 
 def on_grid(points: Floats, masses: Floats) -> Floats:
@@ -115,6 +119,20 @@ def _outlier(distance: float) -> Setup:
     return Setup(inputs, bounds=(-2.7, 11.5, -2.7, 9), steers_inputs=True)
 
 
+def _masses(share: float) -> Setup:
+    rng, inputs = np.random.default_rng(0), {}
+    for name, y in (("Upper", 2.6), ("Lower", -2.6)):
+        cloud, clump = rng.normal((-3, y), (0.8, 0.45), (150, 2)), rng.normal((6, y), 0.15, (15, 2))
+        masses = np.repeat([(1 - share) / len(cloud), share / len(clump)], [len(cloud), len(clump)])
+        inputs[name] = bf.Measure(np.vstack([cloud, clump]), masses)
+    return Setup(named_inputs(inputs), {}, (-6, 7.4, -4.2, 4.2), restarts=True, steers_inputs=True)
+
+
+def _race(particles: float) -> Setup:
+    bounds = 4.5, 26 + LANE, 1, 27
+    return Setup(scene("digits").inputs, {"support_size": particles}, bounds, restarts=True)
+
+
 _SETUPS: dict[str, Callable[[float], Setup]] = {
     "mixing": _mixing,
     "step": _step,
@@ -124,6 +142,8 @@ _SETUPS: dict[str, Callable[[float], Setup]] = {
     "start": _start,
     "stability": _stability,
     "outlier": _outlier,
+    "masses": _masses,
+    "race": _race,
 }
 
 

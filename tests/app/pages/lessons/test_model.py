@@ -93,7 +93,32 @@ def test_an_outlier_drags_the_barycenter_but_not_the_median():
     assert np.ptp(median) < 0.02
 
 
-@pytest.mark.parametrize("name", ["descent", "start", "outlier"])
+def test_a_small_distant_part_needs_a_light_particle():
+    share = LESSONS["masses"].dial.default
+    end, stranded = states("masses", share)[-1], measure("masses", share).rival.points[:, 0].max()
+    assert end.masses[end.points[:, 0] > 5] == pytest.approx([share], rel=1e-3)
+    assert -1 < stranded < 4
+    gains = swept("masses", "Equal masses") - swept("masses", "Free masses")
+    assert (gains > 0).all() and measure("masses", 0.17).figures["Equal masses"] < gains.max() / 5
+
+
+def test_momentum_gets_as_low_in_fewer_iterations():
+    assert (swept("race", "Accelerated") < swept("race", "Plain")).all()
+    for size in (10, LESSONS["race"].dial.default):
+        plain, rival = states("race", size), measure("race", size)
+        np.testing.assert_array_equal(rival.route[0], plain[0].points)
+        assert rival.descent[-1] < 1.001 * plain[-1].shape_objective
+
+
+def test_free_masses_end_with_their_lesson(session):
+    course = Course(session, UrlState({"lesson": "masses"}, session.notify))
+    assert np.ptp(session.settle(course.flow).masses) > 0
+    course.lesson = "step"
+    course.flow.playback.slow = False
+    assert np.ptp(session.settle(course.flow).masses) == 0
+
+
+@pytest.mark.parametrize("name", ["descent", "start", "outlier", "masses", "race"])
 def test_a_turn_of_the_dial_reaches_the_flow_the_reading_and_the_link(session, name):
     url = UrlState({}, session.notify)
     course = Course(session, url)
