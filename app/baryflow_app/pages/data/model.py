@@ -15,7 +15,7 @@ from baryflow.io import LimitError
 from baryflow.io.options import ReadOptions, Suggestion
 from baryflow_app.flow.display import Display
 from baryflow_app.flow.inputs import Input
-from baryflow_app.flow.model import FlowModel
+from baryflow_app.flow.model import METHODS, FlowModel
 from baryflow_app.pages.data.collection import Collection
 from baryflow_app.pages.data.data_file import DataFile
 from baryflow_app.pages.data.viewpoint import Viewpoint
@@ -26,7 +26,9 @@ from baryflow_app.runtime.job import Job, Task
 from baryflow_app.runtime.limits import APP_LIMITS, KEPT_BYTES, LONGEST_NAME
 from baryflow_app.runtime.session import Session
 
-FLOW_SETTINGS = ("support_size", "step", "start", "seed", "refine", "median", "grow")
+FLOW_SETTINGS = ("support_size", "step", "start", "seed", *METHODS)
+# A workspace from before these existed was solved without them.
+_LATER_SETTINGS = {"free_masses": False, "accelerate": False}
 _DISPLAY_SETTINGS = ("inputs", "trails", "arrows", "density", "bandwidth")
 _UNDO_DEPTH = 20
 
@@ -159,9 +161,11 @@ class DataModel(param.Parameterized):
         if not self.collection.entries:
             raise InputError("There are no inputs to save yet.")
         frame = self.flow.frame
-        fits = frame is not None and frame.points.shape[1] == self.collection.dimension
         settings = {key: getattr(*place) for key, place in self._settings().items()}
-        workspace = Workspace(self.collection, settings, frame.points if fits else None)
+        workspace = Workspace(self.collection, settings)
+        if frame is not None and frame.points.shape[1] == self.collection.dimension:
+            masses = frame.masses if self.flow.free_masses else None
+            workspace = replace(workspace, particles=frame.points, particle_masses=masses)
         self._saving.start(
             lambda _: write_workspace(workspace),
             lambda content: deliver(f"workspace{SUFFIX}", content),
@@ -247,16 +251,18 @@ class DataModel(param.Parameterized):
 
     def _restore(self, workspace: Workspace) -> None:
         self.change(workspace.collection, afresh=True)
+        settings = _LATER_SETTINGS | workspace.settings
         for key, (owner, name) in self._settings().items():
-            if key in workspace.settings:
+            if key in settings:
                 try:
-                    value: Any = url.parse(owner.param[name], url.write(workspace.settings[key]))
+                    value: Any = url.parse(owner.param[name], url.write(settings[key]))
                     setattr(owner, name, value)
                 except InputError as error:
                     self.flow.session.notify(f"Ignored {key} in the workspace: {error}.")
-        particles = workspace.particles
-        if particles is not None and len(particles) == self.flow.support_size:
-            self.flow.start_points = particles
+        particles, flow = workspace.particles, self.flow
+        fewest = 1 if flow.free_masses else flow.support_size
+        if particles is not None and fewest <= len(particles) <= flow.support_size:
+            flow.param.update(start_points=particles, start_masses=workspace.particle_masses)
 
     def _back_up(self, _: object) -> None:
         # The settings are in the URL, and the particles follow from them.
@@ -270,7 +276,7 @@ class DataModel(param.Parameterized):
         """Saved particles serve once; after that, starting again uses the chosen start."""
         if event.new is not None and event.new.leg.init is self.flow.start_points:
             with discard_events(self.flow):
-                self.flow.start_points = None
+                self.flow.start_points = self.flow.start_masses = None
 
 
 def _bytes_held(collections: Sequence[Collection]) -> int:

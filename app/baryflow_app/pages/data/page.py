@@ -6,6 +6,7 @@ from markupsafe import Markup
 
 from baryflow.io.write import csv_bytes
 from baryflow_app.canvas.stage import Axes
+from baryflow_app.flow.method_chips import method_chips
 from baryflow_app.flow.presets import scene
 from baryflow_app.pages.data.file_list import file_list
 from baryflow_app.pages.data.input_list import input_list
@@ -17,9 +18,9 @@ from baryflow_app.pages.data.workspace import SUFFIX
 from baryflow_app.runtime.limits import APP_LIMITS
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import UrlState
-from baryflow_app.toolkit.controls import button, progress, toggle
+from baryflow_app.toolkit.controls import button, progress
 from baryflow_app.toolkit.element import Element, follow
-from baryflow_app.toolkit.layout import bench, card, menu, row
+from baryflow_app.toolkit.layout import bench, card, menu
 from baryflow_app.toolkit.text import Text
 from baryflow_app.toolkit.upload import Upload
 from baryflow_app.workbench import Workbench
@@ -140,8 +141,7 @@ def build(session: Session, url: UrlState) -> Element:
 
     follow(name_exports, data.param.collection, data.param.titles)
     nothing = Text("Each file, group or drawn shape is listed here, with its weight.", look="note")
-    methods = [toggle(flow.param[name], chip=True) for name in ("refine", "median", "grow")]
-    settings = workbench.settings_card(row(*methods), grow=False)
+    settings = workbench.settings_card(method_chips(flow), grow=False)
     readings = [workbench.status_card(), workbench.curves_card()]
     instructions = card("How it works", Text(_INSTRUCTIONS), grow=True)
     stage_card = workbench.stage_card(*tools.rows)

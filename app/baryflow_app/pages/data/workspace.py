@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from baryflow import InputError, Measure
-from baryflow.checks import check_points
+from baryflow.checks import check_points, check_shares
 from baryflow.io.archive import damage_as_input_error, open_archive, read_member
 from baryflow.io.arrays import load_array
 from baryflow_app.pages.data.collection import Collection, Entry
@@ -20,7 +20,9 @@ from baryflow_app.runtime.limits import APP_LIMITS, LONGEST_NAME
 SUFFIX = ".baryflow"
 HEAVIEST_WEIGHT = 1e12
 
-_FORMAT, _VERSION = "baryflow-workspace", 1
+_FORMAT = "baryflow-workspace"
+# A reader of version 1 would take free masses for equal ones, so only such files are version 2.
+_EQUAL_MASSES, _FREE_MASSES = 1, 2
 _MANIFEST = "workspace.json"
 _MANIFEST_BYTES = 2_000_000
 # With more, the largest inputs and their particles together could not be uploaded again.
@@ -34,14 +36,16 @@ class Workspace:
     collection: Collection
     settings: dict[str, Any]
     particles: NDArray[np.float64] | None = None
+    particle_masses: NDArray[np.float64] | None = None  # only if they are free
 
 
 def write_workspace(workspace: Workspace) -> bytes:
     """The content of a workspace file."""
     entries = workspace.collection.entries
+    free = workspace.settings.get("free_masses") or workspace.particle_masses is not None
     manifest = {
         "format": _FORMAT,
-        "version": _VERSION,
+        "version": _FREE_MASSES if free else _EQUAL_MASSES,
         "columns": workspace.collection.names,
         "inputs": [
             {"name": e.name, "color": e.color, "weight": e.weight, "size": len(e.measure)}
@@ -55,6 +59,8 @@ def write_workspace(workspace: Workspace) -> bytes:
     }
     if workspace.particles is not None and workspace.particles.size <= _MOST_PARTICLE_VALUES:
         arrays["particles"] = workspace.particles
+        if workspace.particle_masses is not None:
+            arrays["particle_masses"] = workspace.particle_masses
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_MANIFEST, json.dumps(manifest, indent=2))
@@ -84,10 +90,10 @@ def _manifest(archive: zipfile.ZipFile) -> dict[str, Any]:
     _require(archive.getinfo(_MANIFEST).file_size <= _MANIFEST_BYTES, "the manifest is over 2 MB")
     manifest = json.loads(read_member(archive, _MANIFEST))
     _require(manifest["format"] == _FORMAT, "another program wrote it")
-    if manifest["version"] != _VERSION:
+    if manifest["version"] not in (_EQUAL_MASSES, _FREE_MASSES):
         raise InputError(
             f"a workspace of version {manifest['version']!r:.20}, but this Baryflow reads "
-            f"version {_VERSION}; update Baryflow"
+            f"versions up to {_FREE_MASSES}; update Baryflow"
         )
     return manifest
 
@@ -112,12 +118,17 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Workspace:
         rows = slice(end - item["size"], end)
         measure = Measure(points[rows], masses[rows])
         entries.append(Entry(_text(item["name"]), measure, item["color"], float(item["weight"])))
-    particles = None
+    particles = shares = None
     if "particles.npy" in archive.namelist():
         particles = check_points(_array(archive, "particles"), "particles")
         _require(particles.shape[1] == points.shape[1], "the particles are in another dimension")
+        if "particle_masses.npy" in archive.namelist():
+            given = _array(archive, "particle_masses")
+            shares = check_shares(given, len(particles), "particle_masses", of="particles")
+            _require(shares.all(), "a particle has no mass")
     names = None if columns is None else tuple(map(_text, columns))
-    return Workspace(Collection(tuple(entries), (), names), dict(manifest["settings"]), particles)
+    collection = Collection(tuple(entries), (), names)
+    return Workspace(collection, dict(manifest["settings"]), particles, shares)
 
 
 def _text(value: object) -> str:

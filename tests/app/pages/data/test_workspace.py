@@ -12,6 +12,8 @@ from baryflow_app.pages.data.model import DataModel
 
 # Written by the first release. Never regenerate it: it proves that old files still open.
 VERSION_1 = (Path(__file__).parent / "fixtures" / "version-1.baryflow").read_bytes()
+# Likewise, the first file with free masses.
+VERSION_2 = (Path(__file__).parent / "fixtures" / "version-2.baryflow").read_bytes()
 
 
 def opened(session, content):
@@ -21,8 +23,8 @@ def opened(session, content):
     return data
 
 
-def altered(change=None, **members):
-    with zipfile.ZipFile(io.BytesIO(VERSION_1)) as source:
+def altered(change=None, original=VERSION_1, **members):
+    with zipfile.ZipFile(io.BytesIO(original)) as source:
         parts = {name: source.read(name) for name in source.namelist()}
     manifest = json.loads(parts["workspace.json"])
     if change:
@@ -52,6 +54,46 @@ def test_a_version_1_file_opens(session):
     assert session.notices == []
 
 
+def saved_from(data):
+    files = []
+    data.save_workspace(lambda name, content: files.append(content))
+    data.flow.session.run_until(lambda: files)
+    return files[0]
+
+
+def version_of(content):
+    return json.loads(zipfile.ZipFile(io.BytesIO(content)).read("workspace.json"))["version"]
+
+
+def test_a_version_2_file_opens_with_its_masses_and_saves_them_again(session):
+    content = VERSION_2
+    for _ in range(2):
+        data = opened(session, content)
+        session.settle(data.flow)
+        first = data.flow.history[0]
+        order = first.points[:, 0].argsort()
+        assert_allclose(first.points[order], [[0, 1], [10, 1]], atol=1e-9)
+        assert_allclose(first.masses[order], [0.9, 0.1])
+        assert (data.flow.support_size, data.flow.free_masses) == (5, True)
+        assert version_of(content := saved_from(data)) == 2
+    assert session.notices == []
+
+
+def test_a_version_1_file_brings_back_equal_masses_and_stays_version_1(session):
+    data = opened(session, VERSION_2)
+    session.settle(data.flow)
+    data.add_files([("old.baryflow", VERSION_1)])
+    session.run_until(lambda: not data.job.running)
+    assert_allclose(session.settle(data.flow).masses, [0.25] * 4)
+    assert version_of(saved_from(data)) == 1
+
+
+@pytest.mark.parametrize("masses", [[1.0], [1.0, 0.0], [1.0, -1.0], [1.0, np.nan], ["a", "b"]])
+def test_unusable_particle_masses_are_refused(session, masses):
+    data = opened(session, altered(original=VERSION_2, particle_masses=np.array(masses)))
+    assert "saved.baryflow" in data.error and not data.collection.entries
+
+
 def test_a_saved_workspace_opens_where_it_was_left(session):
     data = DataModel(session)
     points = np.random.default_rng(0).normal(size=(3, 30, 2))
@@ -60,11 +102,9 @@ def test_a_saved_workspace_opens_where_it_was_left(session):
     data.flow.param.update(support_size=12, start="gaussian", seed=5)
     session.settle(data.flow)
     data.weigh(data.collection.entries[1].key, 2.5)
-    frame, saved = session.settle(data.flow), []
-    data.save_workspace(lambda name, content: saved.append(content))
-    session.run_until(lambda: saved)
+    frame = session.settle(data.flow)
 
-    again = opened(session, saved[0])
+    again = opened(session, saved_from(data))
     assert_allclose(session.settle(again.flow).points, frame.points)
     assert (again.flow.weights, again.flow.seed) == ((1, 2.5, 1), 5)
     assert_array_equal([entry.measure.points for entry in again.collection.entries], points)
@@ -76,7 +116,7 @@ def test_a_saved_workspace_opens_where_it_was_left(session):
     ("content", "message"),
     [
         (b"x,y\n1,2\n", "not a readable zip"),
-        (altered(lambda m: m.update(version=2)), "version 2.*update Baryflow"),
+        (altered(lambda m: m.update(version=3)), "version 3.*update Baryflow"),
         (altered(lambda m: m.pop("inputs")), "not a readable workspace"),
         (altered(lambda m: m.update(inputs=m["inputs"] * 101)), "limit of 200 measures"),
         (altered(lambda m: m["inputs"][0].update(size=3)), "sizes do not match"),
