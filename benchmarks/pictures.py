@@ -31,12 +31,15 @@ FRAME_RATE = """async (canvas, seconds) => {
     const gaps = times.slice(1).map((time, at) => time - times[at]).filter((gap) => gap < 700);
     return (1000 * gaps.length) / gaps.reduce((a, b) => a + b, 0);
 }"""
-# From the pointer's next move to the first paint with other content. A photograph has no others.
+# From the pointer's next move to the first paint that answers it. Settling does not move the
+# particles' mean, and an exact photograph is painted for no other reason.
 ANSWER = """(canvas) => {
-    const content = () => String(canvas.shown?.("particles")[0].xy.slice(0, 8) ?? Math.random());
-    const before = content();
+    const mean = ({ xy }) => xy.reduce((sum, x, at) => sum + (at % 2) * x, 0) / xy.length;
+    const height = () => mean(canvas.shown("particles")[0]);
+    const before = canvas.shown && height();
+    const moved = () => !canvas.shown || Math.abs(height() - before) > 1e-5;
     window.answer = new Promise((done) => addEventListener("pointermove", (move) => {
-        const check = () => content() !== before && done(performance.now() - move.timeStamp);
+        const check = () => moved() && done(performance.now() - move.timeStamp);
         canvas.addEventListener("baryflow-paint", check);
     }, { once: true, capture: true }));
 }"""
@@ -53,8 +56,11 @@ def drag(visit: Visit, canvas: str, offset: int) -> tuple[float, float]:
     page.mouse.move(x, y)
     page.mouse.down()
     answers = []
-    for step in range(1, 10):
+    for step in range(1, 8):
         page.wait_for_timeout(300)
+        if canvas != STIPPLE:
+            wait_until_exact(visit)
+            page.wait_for_timeout(200)
         visit.stage(canvas).evaluate(ANSWER)
         page.mouse.move(x + 3 * step, y + 2 * step)
         answers.append(page.evaluate("window.answer"))

@@ -22,8 +22,8 @@ class Photo:
 PHOTOS = (
     Photo("cat", "Cat", "Stefan van der Walt, CC0", (95, 5, 385, 295)),
     Photo("horse", "Horse", "Andreas Preuss, CC0", (0, 0, 400, 400), coloured=False),
+    Photo("astronaut", "Astronaut", "NASA, public domain", (137, 8, 311, 182)),
     Photo("camera", "Camera", "Lav Varshney, CC0", (55, 45, 385, 375), coloured=False),
-    Photo("astronaut", "Astronaut", "NASA, public domain", (100, 5, 350, 255)),
     Photo("coffee", "Coffee", "Rachel Michetti, CC0", (85, 0, 485, 400)),
     Photo("rocket", "Rocket", "SpaceX, public domain", (165, 110, 482, 427)),
 )

@@ -47,7 +47,6 @@ class Tour(param.Parameterized):
         self._left_at = 0.0
         self._next = 0
         self._in_flight = self._outdated = False
-        blend.param.watch(lambda _: self.redraw(), "frame")
         self.param.watch(self._follow_pause, "paused_at")
 
     @property
@@ -60,7 +59,7 @@ class Tour(param.Parameterized):
         self.redraw()
 
     def redraw(self) -> None:
-        """Have the picture drawn again, as soon as the last one has been shown."""
+        """Say that the picture has changed. It is drawn once the last one has been shown."""
         self._outdated = True
         if not self._in_flight:
             self._send(_FOLLOW_SECONDS)

@@ -19,6 +19,7 @@ class Show:
             lambda: tuple(self.blend.shares_of(3)),
             lambda weights: setattr(self.blend, "weights", weights),
         )
+        self.blend.param.watch(lambda _: self.tour.redraw(), "frame")
         self.tour.restart()
         self.tour.show_with(
             lambda seconds: self.drawn.append((seconds, self.blend.frame)),

@@ -7,7 +7,6 @@ import param
 
 from baryflow_app.blend.solving import Problem
 from baryflow_app.blend.tour import weight_stops
-from baryflow_app.pages.pictures.chooser import thumbnail
 from baryflow_app.pages.pictures.colour.model import Colour
 from baryflow_app.pages.pictures.colour.recolouring import colours_of
 from baryflow_app.pages.pictures.colour.view import colour_view
@@ -44,7 +43,6 @@ def build(session: Session, url: UrlState) -> Element:
 def warm_up() -> Iterator[object]:
     """Solve what the page shows by default, a short turn at each step."""
     sources = {source.name: source for source in bundled()}
-    yield [thumbnail(source) for source in sources.values()]
     settings = {"mass": Morph.mass, "contrast": Morph.contrast, "particles": Morph.support_size}
     inks = [ink_of(sources[name], **settings).measure for name in Morph.names.split(",")]
     colours = [colours_of(sources[name]).measure for name in Colour.names.split(",")]

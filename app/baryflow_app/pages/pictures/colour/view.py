@@ -9,7 +9,7 @@ from baryflow_app.canvas.layers import Labels, pack
 from baryflow_app.canvas.space import Balls, Camera, box
 from baryflow_app.canvas.stage import Stage
 from baryflow_app.flow.inputs import input_color
-from baryflow_app.pages.pictures.chooser import chooser, credit_line, failure, thumbnail
+from baryflow_app.pages.pictures.cards import chooser, credit_line, failure, side_cards, thumbnail
 from baryflow_app.pages.pictures.colour.exports import colour_exports
 from baryflow_app.pages.pictures.colour.model import Colour
 from baryflow_app.pages.pictures.colour.recolouring import NODES
@@ -21,8 +21,8 @@ from baryflow_app.toolkit.text import Text
 
 # The cube is small, so it shows no more balls than this for all photographs together.
 _MOST_BALLS = 3000
-_CAMERA = Camera((0.5, 0.5, 0.5), 0.8, yaw=-20, pitch=16)
-_AXES = Labels(0.5 + 1.16 * (np.eye(3) - 0.5), ["Red", "Green", "Blue"])
+_CAMERA = Camera((0.5, 0.5, 0.5), 0.86, yaw=-20, pitch=16)
+_AXES = Labels(0.5 + 1.1 * (np.eye(3) - 0.5), ["Red", "Green", "Blue"])
 
 
 def colour_view(colour: Colour) -> Element:
@@ -73,9 +73,12 @@ def colour_view(colour: Colour) -> Element:
         "that is cheapest for all to reach, and each moves there along its own plan."
     )
     size = slider(colour.param.support_size, log=True, live=False)
-    note = Text("Each photograph’s colours. Drag to turn them.", look="note")
+    note = "Each photograph’s colours. Drag to turn them."
     return bench(
-        [chooser(colour, columns=4), card("", size, about, credit_line(colour), grow=True)],
+        [
+            chooser(colour, columns=2, aspect=1.5),
+            card("", size, about, credit_line(colour), grow=True),
+        ],
         [card("", bar, failure(colour), photos, exporter.bars, grow=True)],
-        [card("Weights", handle), card("Colour cube", cube, note, grow=True)],
+        side_cards(colour, handle, "Colour cube", cube, note),
     )

@@ -3,7 +3,7 @@
 from baryflow_app.blend.handle import WeightsHandle, settling_mark, tour_button
 from baryflow_app.canvas.gallery import Tile
 from baryflow_app.canvas.stage import Stage
-from baryflow_app.pages.pictures.chooser import chooser, credit_line, failure
+from baryflow_app.pages.pictures.cards import chooser, credit_line, failure, side_cards
 from baryflow_app.pages.pictures.exports import Exporter
 from baryflow_app.pages.pictures.morph.exports import morph_exports
 from baryflow_app.pages.pictures.morph.layers import WINDOW, Stipple, printed
@@ -32,7 +32,7 @@ def morph_view(morph: Morph) -> Element:
         faded.draw(seconds=seconds, picture=printed(cross_fade(inks, frame.shares)))
 
     follow(show_inputs, morph.param.inputs)
-    follow(tour.redraw, morph.param.look)
+    follow(tour.redraw, blend.param.frame, morph.param.look)
     tour.show_with(draw, stage.draw)
     morph.start()
 
@@ -49,13 +49,13 @@ def morph_view(morph: Morph) -> Element:
         slider(morph.param.support_size, log=True, live=False),
         slider(morph.param.contrast, live=False),
         segments(morph.param.mass),
-        Text("Every dot has the same mass, and moves as little as it can from picture to picture."),
+        Text("The dots all weigh the same, and lie where it is cheapest to reach every picture."),
         credit_line(morph),
         grow=True,
     )
-    note = Text("With no transport, pictures only show through each other.", look="note")
+    note = "With no transport, pictures only show through each other."
     return bench(
         [chooser(morph, columns=3), settings],
         [card("", bar, failure(morph), stage, exporter.bars, grow=True)],
-        [card("Weights", handle), card("Cross-fade", faded, note, grow=True)],
+        side_cards(morph, handle, "Cross-fade", faded, note),
     )

@@ -1,8 +1,7 @@
-"""The card on which pictures are chosen and uploaded."""
-
-from functools import partial
+"""The cards and lines of text that both views have."""
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image, ImageOps
 
 from baryflow_app.canvas.gallery import Gallery, Tile
@@ -19,30 +18,37 @@ from baryflow_app.toolkit.text import Text
 from baryflow_app.toolkit.upload import Upload
 
 _THUMBNAIL_PIXELS = 144
-_SQUARE = (0, 1, 0, 1)
-_FRAME = [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]
+_FRAME = np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)])
 
 
-def thumbnail(source: Source, color: str | None = None, *, opacity: float = 1) -> Tile:
-    """The picture's subject as a square, in a frame of `color` if there is one."""
-    pixels = CACHE.fetch(("thumbnail", source.digest), partial(_square, source))
-    layers: list[Layer] = [Photo(pixels, _SQUARE, opacity=opacity)]
+def thumbnail(
+    source: Source, aspect: float = 1, color: str | None = None, opacity: float = 1
+) -> Tile:
+    """Part of a picture, in a frame of `color` if there is one. A square has its subject."""
+    key, bounds = ("thumbnail", source.digest, source.subject, aspect), (0, aspect, 0, 1)
+    pixels = CACHE.fetch(key, lambda: _fitted(source, aspect))
+    layers: list[Layer] = [Photo(pixels, bounds, opacity=opacity)]
     if color:
-        layers.append(Lines([_FRAME], color, 7))
-    return Tile(f"✓ {source.title}" if color else source.title, layers, _SQUARE)
+        layers.append(Lines([_FRAME * (aspect, 1)], color, 7))
+    return Tile(f"✓ {source.title}" if color else source.title, layers, bounds)
 
 
-def _square(source: Source) -> np.ndarray:
-    small = ImageOps.fit(source.preview.crop(source.subject), (_THUMBNAIL_PIXELS,) * 2)
+def _fitted(source: Source, aspect: float) -> NDArray[np.uint8]:
+    picture = source.preview.crop(source.subject if aspect == 1 else None)
+    size = round(aspect * _THUMBNAIL_PIXELS), _THUMBNAIL_PIXELS
+    # Heads are near the top.
+    small = ImageOps.fit(picture, size, centering=(0.5, 0.1))
     # Both black and white shapes show on grey.
     return np.asarray(Image.alpha_composite(Image.new("RGBA", small.size, "#bbb"), small))[..., :3]
 
 
-def chooser(model: PictureBlend, columns: int) -> Element:
+def chooser(model: PictureBlend, columns: int, aspect: float = 1) -> Element:
+    """The pictures to choose from, with one more column once there are uploads."""
     library = model.library
     gallery = Gallery(
         "Pictures",
         columns=columns,
+        aspect=aspect,
         on_click=lambda position: model.toggle(model.shelf[position].name),
         help="Add this picture or leave it out. Two to four are blended.",
     )
@@ -68,10 +74,11 @@ def chooser(model: PictureBlend, columns: int) -> Element:
         colors = {source.name: input_color(at) for at, source in enumerate(model.sources)}
         gallery.show(
             [
-                thumbnail(one, colors.get(one.name), opacity=1 if one.name in colors else 0.55)
+                thumbnail(one, aspect, colors.get(one.name), 1 if one.name in colors else 0.55)
                 for one in model.shelf
             ]
         )
+        gallery.update(columns=columns + bool(library.uploads))
         remove.visible = bool(library.uploads)
         missing.show(
             f"This tab lacks {model.missing} of the link’s pictures, so bundled ones stand in. "
@@ -84,6 +91,21 @@ def chooser(model: PictureBlend, columns: int) -> Element:
     return card(
         "Choose two to four", gallery, missing, upload, progress(library.job), aside=[remove]
     )
+
+
+def side_cards(
+    model: PictureBlend, handle: Element, title: str, stage: Element, note: str
+) -> list[Element]:
+    """The weights above a second picture. In large type, that needs the room of the small print."""
+    weights, text = card("Weights", handle), Text(note, look="note")
+    handle.update(look="compact")
+
+    def fit() -> None:
+        weights.update(title="" if model.session.presenter else "Weights")
+        text.visible = not model.session.presenter
+
+    follow(fit, model.session.param.presenter)
+    return [weights, card(title, stage, text, grow=True)]
 
 
 def credit_line(model: PictureBlend) -> Text:
