@@ -75,7 +75,8 @@ def test_a_version_2_file_opens_with_its_masses_and_saves_them_again(session):
         assert_allclose(first.points[order], [[0, 1], [10, 1]], atol=1e-9)
         assert_allclose(first.masses[order], [0.9, 0.1])
         assert (data.flow.support_size, data.flow.free_masses) == (5, True)
-        assert version_of(content := saved_from(data)) == 2
+        content = saved_from(data)
+        assert version_of(content) == 2
     assert session.notices == []
 
 
