@@ -24,10 +24,18 @@ from baryflow_app.flow.inputs import PALETTE, Input
 from baryflow_app.flow.projection import principal_plane
 from baryflow_app.toolkit.theme import THEMES
 
-_ACCENT, _FAINT = THEMES["light"]["accent"], THEMES["light"]["faint"]
+_ACCENT, _GREY = THEMES["light"]["accent"], THEMES["light"]["muted"]
 # The title would otherwise name the group, which is only there to choose colours.
-_SHEET = {"width": 440, "height": 380, "title": "{label}"}
-_PLANE = _SHEET | {"data_aspect": 1}
+_SHEET = {"frame_width": 360, "frame_height": 320, "title": ""}
+_PLANE = _SHEET | {
+    "data_aspect": 1,
+    # A cloud may fill any corner, so its legend goes outside.
+    "legend_position": "top",
+    "legend_cols": 4,
+    "legend_offset": (0, 10),
+    # HoloViews calls such a plot fixed, and Bokeh then warns that only its frame has a size.
+    "backend_opts": {"plot.sizing_mode": None},
+}
 _CHART = _SHEET | {"show_grid": True}
 
 
@@ -75,7 +83,7 @@ def plot(
     matrix, axes = (np.eye(1), ["x"]) if line else _choose_plane(plane, measures[0].dimension)
     measures = tuple(Measure(one.points @ matrix, one.masses) for one in measures)
     if len(named) > MOST_TOLD_APART and not isinstance(subject, Mapping):
-        return hv.Overlay([_crowd(measures, axes, label, color or _FAINT, bandwidth)])
+        return hv.Overlay([_crowd(measures, axes, label, color or _GREY, bandwidth)])
     parts = []
     for (name, given), measure in zip(named, measures, strict=True):
         particles = isinstance(given, State)
@@ -148,7 +156,7 @@ def _styled(element: Any, **options: Any) -> Any:
 def _cloud(measure: Measure, axes: list[Any], naming: dict[str, str], tint: Any) -> hv.Points:
     particles = naming["group"] == "Particles"
     shares = np.sqrt(measure.masses * len(measure)).clip(0.3, 3)
-    sizes = (1.6 if particles else 1.1) * particle_radius(len(measure)) * shares
+    sizes = (1.6 if particles else 1.3) * particle_radius(len(measure)) * shares
     points = hv.Points((*measure.points.T, measure.masses, sizes), axes, ["mass", "size"], **naming)
     return _styled(
         points,

@@ -55,11 +55,17 @@ class Browser:
         for child in node["children"]:
             self.build(child)
 
+    def run(self, seconds):
+        # On another thread, since Playwright may have a loop running on this one.
+        thread = threading.Thread(target=self.loop.run_until_complete, args=[asyncio.sleep(seconds)])
+        thread.start()
+        thread.join()
+
     def until(self, condition):
         deadline = time.monotonic() + 120
         while not condition():
             assert time.monotonic() < deadline, f"never happened: {self.props.get('notices')}"
-            self.loop.run_until_complete(asyncio.sleep(0.005))
+            self.run(0.005)
 
     def settle(self):
         before = self.view.state
@@ -172,7 +178,7 @@ def test_a_long_solve_is_cancelled_once_nobody_answers_and_taken_up_again(show, 
         patch.setattr(Solver, "begin", endless)
         browser = show(FlowView(CLOUDS, 6))
         browser.until(begun.is_set)
-    browser.loop.run_until_complete(asyncio.sleep(0.2))
+    browser.run(0.2)
     assert not cancelled.is_set()
     browser.present = False
     browser.until(cancelled.is_set)

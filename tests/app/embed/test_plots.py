@@ -71,6 +71,12 @@ def test_overlaid_measures_take_the_colours_in_turn_with_their_contours():
     assert [one.glyph.fill_color for one in dots] == list(PALETTE[:2])
 
 
+def test_a_unit_is_as_long_on_both_axes():
+    figure = hv.render(plot([cloud * [4, 1] for cloud in CLOUDS]))
+    across, up = (span.end - span.start for span in (figure.x_range, figure.y_range))
+    assert figure.frame_width / across == pytest.approx(figure.frame_height / up)
+
+
 def test_plots_compose_and_save_with_hover_and_zoom(tmp_path):
     states = list(bf.flow(CLOUDS, 8))
     pictures = [
