@@ -57,7 +57,9 @@ class Browser:
 
     def run(self, seconds):
         # On another thread, since Playwright may have a loop running on this one.
-        thread = threading.Thread(target=self.loop.run_until_complete, args=[asyncio.sleep(seconds)])
+        thread = threading.Thread(
+            target=self.loop.run_until_complete, args=[asyncio.sleep(seconds)]
+        )
         thread.start()
         thread.join()
 

@@ -86,6 +86,7 @@ def test_views_keep_to_themselves(open_app):
     expect(first.get_by_role("alert")).to_have_text("weights has 3 entries for 2 measures")
     first.get_by_role("button", name="Reset").hover()
     expect(page.get_by_role("tooltip")).to_contain_text("Go back to the start")
+    expect(page.get_by_role("tooltip")).to_have_css("color", grounds[0])
 
     page.evaluate("document.body.style.background = '#111'")
     expect(first.locator(".card")).to_have_css("background-color", grounds[1])
