@@ -1,13 +1,9 @@
-"""HoloViews charts in the app's theme."""
+"""The app's colours and type as a Bokeh theme."""
 
 from functools import cache
-from importlib import import_module
-from typing import Any
 
-import panel as pn
 from bokeh.themes import Theme
 
-from baryflow_app.runtime.session import Session
 from baryflow_app.toolkit.theme import THEMES
 
 
@@ -39,28 +35,3 @@ def chart_theme(theme: str) -> Theme:
         "Toolbar": {"logo": None, "autohide": True},
     }
     return Theme(json={"attrs": attributes})
-
-
-def chart(session: Session, plot: Any = None) -> pn.pane.HoloViews:
-    """A pane that fills a growing card; set its `object` to a plot with `responsive=True`.
-
-    Each chart costs about as much as a whole page of elements. Draw what changes several times a
-    second on a `Stage` instead.
-    """
-    import_module("holoviews.plotting.bokeh")
-    pane = pn.pane.HoloViews(
-        plot,
-        backend="bokeh",
-        theme=chart_theme(session.theme),
-        sizing_mode="stretch_both",
-        margin=0,
-        linked_axes=False,
-    )
-
-    def restyle(event: Any) -> None:
-        pane.theme = chart_theme(event.new)
-        # HoloViews copies the theme's axis style into the plot, so it has to be drawn again.
-        pane.param.trigger("object")
-
-    session.param.watch(restyle, "theme")
-    return pane

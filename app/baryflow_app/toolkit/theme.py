@@ -8,7 +8,7 @@ THEMES = {
         "grid": "#eceef3",
         "line": "#dfe2ea",
         "faint": "#b3bac9",
-        "muted": "#626b7f",
+        "muted": "#596176",
         "ink": "#1b2033",
         "accent": "#5b3cdd",
         "danger": "#bb2d3b",
