@@ -46,6 +46,7 @@ class Workbench:
         self.stage = self.flow_stage.stage
         self.export = ExportMenu(flow, self.display)
         self.export.axes = stage_options.get("axes")
+        self.export.stage = self.stage
 
     def layout(self, *left: Any, right: Sequence[Any] = ()) -> Element:
         """The whole page: your cards on the left, the stage, and the readings above `right`."""
@@ -57,15 +58,20 @@ class Workbench:
         return card("", bar, *above, self.stage, *stage_footer(self.flow, self.display), grow=True)
 
     def settings_card(self, *extras: Any, unfolded: bool = False, grow: bool = True) -> Element:
-        """The support size, the step and `extras`, with the start and the seed folded away."""
+        """The support size, the step and `extras`, then the start and the seed."""
         settings = self.flow.param
-        start = [segments(settings.start, labelled=False), slider(settings.seed, inline=True)]
+        start, seed = segments(settings.start, labelled=False), slider(settings.seed, inline=True)
+        if unfolded:
+            start.update(look="inline")
+            beginning = [start, seed]
+        else:
+            beginning = [fold("Start and seed", "Choose where the particles begin.", start, seed)]
         return card(
             "Barycenter",
             slider(settings.support_size, log=True),
             slider(settings.step),
             *extras,
-            fold("Start and seed", "Choose where the particles begin.", *start, open=unfolded),
+            *beginning,
             grow=grow,
         )
 
@@ -73,7 +79,7 @@ class Workbench:
         """The objective, the solve time, how near the best it is, and why the run stopped."""
         readings = Text()
         changes = [self.flow.param.frame, self.flow.param.status]
-        changes += [self.bound.param.value] if self.bound else []
+        changes += [self.bound.param.value, self.bound.param.tightening] if self.bound else []
         follow(lambda: readings.show(self._readings()), *changes)
         return card("", readings)
 
@@ -99,19 +105,5 @@ class Workbench:
         }
         lines = [Markup('<p role="status">{}</p>').format(self.flow.status)]
         if self.bound is not None:
-            lines.append(Markup("<small>{}</small>").format(self._guarantee(self.bound)))
+            lines.append(Markup("<small>{}</small>").format(self.bound.summary))
         return stats(figures) + Markup().join(lines)
-
-    def _guarantee(self, bound: LowerBound) -> str:
-        if self.flow.median:
-            return "The lower bound does not apply to the median"
-        if bound.too_large:
-            return "Too many points for the lower bound"
-        if bound.value is None:
-            return "Computing the lower bound…"
-        if bound.excess is None:
-            return "The lower bound of the shape part is zero"
-        percent = 100 * bound.excess
-        # Rounded up, because it is a guarantee.
-        amount = f"{-(-percent // 0.1) / 10:.1f}" if percent < 100 else f"{-(-percent // 1):,.0f}"
-        return f"At most {amount}% above the best possible"

@@ -150,6 +150,22 @@ def test_toggles_only_redraw_and_keys_present(visit):
     expect(tab.button("Pause")).to_be_visible()
 
 
+def test_free_masses_and_acceleration_fit_the_page_and_survive_a_reload(visit):
+    tab, measures = visit("preset=letters&m=12&speed=4&trails=1&follow=3"), measures_of("letters")
+    tab.page.get_by_role("checkbox", name="Accelerate").check()
+    tab.page.get_by_role("checkbox", name="Free masses").check()
+    expect(tab.page).to_have_url(re.compile("accelerate=1&free_masses=1"))
+    tab.page.reload()
+    result = bf.barycenter(measures, 12, step=0.3, init="gaussian", masses="free", accelerate=True)
+    tab.wait_until_converged()
+    drawn = np.sort(tab.drawn()[0], axis=0)
+    np.testing.assert_allclose(drawn, np.sort(result.points, axis=0), **DRAWN)
+    expect(tab.page.get_by_text("have settled on it")).to_be_visible()
+    assert tab.page.locator(".left").evaluate("(box) => box.scrollHeight - box.clientHeight") == 0
+    tab.button("Reset").click()
+    expect(tab.page.get_by_text("have not reached it yet")).to_be_visible()
+
+
 def test_the_keyboard_clicks_on_the_stage_and_pages_keep_their_settings(visit):
     tab = visit("preset=pair&m=1&speed=4")
     tab.wait_until_converged()

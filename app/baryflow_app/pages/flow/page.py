@@ -8,14 +8,15 @@ import param
 from baryflow_app.canvas.gallery import Gallery, Tile
 from baryflow_app.canvas.layers import Labels, Layer, Raster
 from baryflow_app.flow.clouds import thumbnail
-from baryflow_app.flow.model import FlowModel
+from baryflow_app.flow.method_chips import method_chips
+from baryflow_app.flow.model import METHODS, FlowModel
 from baryflow_app.flow.presets import PRESETS, Scene, scene
 from baryflow_app.flow.weights import weight_sliders
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import UrlState
-from baryflow_app.toolkit.controls import segments, toggle
+from baryflow_app.toolkit.controls import segments
 from baryflow_app.toolkit.element import Element, follow
-from baryflow_app.toolkit.layout import card, row
+from baryflow_app.toolkit.layout import card
 from baryflow_app.toolkit.text import Text
 from baryflow_app.workbench import Workbench
 
@@ -23,8 +24,8 @@ _SHEET_COLUMNS = 4
 _SHEET_CELL = 1.75
 _DIGIT_BOUNDS = (-3.6, 31.4, 1.2, 26.8)
 _ABOUT = (
-    "The barycenter is the average shape: the one that is cheapest to move onto all the inputs. "
-    "The violet particles are flowing towards it. Click one to follow it."
+    "The {result} is the average shape: the one that is cheapest to move onto all the inputs. "
+    "The violet particles {doing}. Click one to follow it."
 )
 
 
@@ -65,14 +66,22 @@ def _contact_sheets(shown: Scene) -> list[Layer]:
     return layers
 
 
+def _about(flow: FlowModel) -> str:
+    if flow.frame and flow.frame.stop_reason == "converged":
+        doing = "have settled on it"
+    elif flow.job.error or not flow.playback.playing or (flow.frame and flow.frame.stop_reason):
+        doing = "have not reached it yet"
+    else:
+        doing = "are flowing towards it"
+    return _ABOUT.format(result="median" if flow.median else "barycenter", doing=doing)
+
+
 def build(session: Session, url: UrlState) -> Element:
     choice = Choice()
     # A Gaussian cloud and short steps show the flow; from k-means it is over in a blink.
     flow = FlowModel(session, support_size=200, step=0.3, start="gaussian")
     url.bind(choice, "preset", "digit")
-    flow.bind_url(
-        url, "support_size", "step", "weights", "start", "seed", "refine", "median", "grow"
-    )
+    flow.bind_url(url, "support_size", "step", "weights", "start", "seed", *METHODS)
     workbench = Workbench(flow, url, bound=True)
     names = list(PRESETS.values())
     presets = Gallery(
@@ -102,12 +111,12 @@ def build(session: Session, url: UrlState) -> Element:
 
     follow(show_preset, choice.param.preset, choice.param.digit)
     follow(show_images, flow.param.inputs, workbench.display.param.inputs)
-    methods = {name: toggle(flow.param[name], chip=True) for name in ("refine", "median", "grow")}
-    follow(lambda: methods["refine"].update(disabled=flow.median), flow.param.median)
-    about = card("", Text(_ABOUT, look="note"))
+    note = Text(look="note")
+    follow(lambda: note.show(_about(flow)), flow.param.status, flow.param.median)
+    about = card("", note)
     about.update(look="grow optional")
     return workbench.layout(
         card("Inputs and their weights", presets, digits, weight_sliders(flow)),
-        workbench.settings_card(row(*methods.values()), unfolded=True, grow=False),
+        workbench.settings_card(method_chips(flow), unfolded=True, grow=False),
         about,
     )
