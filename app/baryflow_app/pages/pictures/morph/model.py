@@ -51,7 +51,7 @@ class Morph(PictureBlend):
         doc="More particles draw finer detail, and take longer to settle.",
     )
     contrast = param.Number(
-        2.0,
+        1.5,
         bounds=(1, 4),
         step=0.1,
         label="Contrast",
