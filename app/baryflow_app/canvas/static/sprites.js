@@ -39,7 +39,7 @@ function glideFrom(shown, layer) {
   else if (["points", "balls"].includes(kind) && shown.xy.length && shown.xy.length * xy.length < 5e6 * dimension ** 2) {
     from.xy = nearestOrigins(shown.xy, xy, dimension);
   } else return null;
-  for (const name of kind === "balls" ? ["radius", "rgb"] : []) {
+  for (const name of ["points", "balls"].includes(kind) ? ["radius", "rgb"] : []) {
     if (layer[name] != null && shown[name] != null && layer[name].length === shown[name].length) from[name] = shown[name];
   }
   return from;

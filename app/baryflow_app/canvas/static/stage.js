@@ -30,13 +30,16 @@ kinds.stage = (context, first) => {
   const groups = new Map();
   let [sprites, outdated] = [[], true];
   let [props, bounds, view, still, receipt, request] = [first, [0, 1, 0, 1], null, null, null, 0];
+  // A window that changes within one scene glides like the layers in it.
+  let slide = null;
+  const boundsAt = (now) => (slide ? bounds.map((end, at) => end + (slide.from[at] - end) * (1 - shareAt(slide, now))) : bounds);
 
   const moving = (sprite, now) => now < sprite.start + sprite.duration;
   const readout = () => sprites.find(({ layer }) => layer.readings?.length)?.layer;
   // Worked out afresh after a change, since several gestures may arrive between two paints.
   const currentView = () => {
     if (outdated && el.clientWidth && el.clientHeight) {
-      view = stageView(appearanceOf(el), zoom.bounds() ?? bounds, [0, 0, el.clientWidth, el.clientHeight], props);
+      view = stageView(appearanceOf(el), zoom.bounds() ?? boundsAt(performance.now()), [0, 0, el.clientWidth, el.clientHeight], props);
       outdated = false;
     }
     return view;
@@ -46,6 +49,7 @@ kinds.stage = (context, first) => {
     const now = performance.now();
     const [width, height] = [el.clientWidth, el.clientHeight];
     if (!width || !height) return;
+    if (slide) [slide, still, outdated] = [moving(slide, now) ? slide : null, null, true];
     const spinning = orbit.advance(now);
     const busy = spinning || pointer.busy() || sprites.some((sprite) => moving(sprite, now));
     Object.assign(currentView(), { camera: orbit.camera(), moving: busy });
@@ -68,7 +72,7 @@ kinds.stage = (context, first) => {
       send({ drawn: receipt.serial });
       receipt = null;
     }
-    if (spinning || sprites.some((sprite) => moving(sprite, now))) schedule();
+    if (spinning || slide || sprites.some((sprite) => moving(sprite, now))) schedule();
     else if (receipt) setTimeout(schedule, receipt.due - now);
   };
   // Frames are requested only while the tab is visible, so a hidden tab stops its flow.
@@ -101,7 +105,10 @@ kinds.stage = (context, first) => {
     if (message.serial != null) {
       receipt = { serial: message.serial, due: now + duration + 1000 * message.hold - LEAD_MILLISECONDS };
     }
-    if (String(message.bounds) !== String(bounds)) [bounds, still, outdated] = [message.bounds, null, true];
+    if (String(message.bounds) !== String(bounds)) {
+      slide = duration && !message.unzoom ? { from: boundsAt(now), start: now, duration } : null;
+      [bounds, still, outdated] = [message.bounds, null, true];
+    }
     if (message.unzoom) zoom.reset();
     if (!message.camera !== !orbit.camera()) still = null;
     orbit.hear(message);
