@@ -1,13 +1,12 @@
 // Balls, drawn pixel by pixel against a depth buffer: the canvas has none, and WebGL wants a GPU.
 
-// While a stage moves, its balls take at most about this many pixels, and are enlarged to fit.
-const MOVING_PIXELS = 900_000;
 const SHADOW_PIXELS = 96;
 const BLOCK = 4;
 const FAR = 1e9;
 
 // Painting never yields, so all pictures can share one set of buffers.
 const scratch = { colors: new Int32Array(0), depths: new Float32Array(0), farthest: new Float32Array(0) };
+const carriers = new WeakMap();
 // What depends on the balls alone is kept while only the camera moves.
 const heaps = new WeakMap();
 
@@ -124,14 +123,13 @@ function nearestFirst(near) {
   return new Int32Array(keys.sort().map((key) => (key - Math.floor(key)) * 2 ** 22));
 }
 
-function putPixels(name, pixels) {
-  const canvas = (scratch[name] ??= h("canvas"));
+// The source arguments of drawImage for some pixels, by way of a canvas that `context` keeps under `name`.
+function putPixels(context, name, pixels) {
+  if (!carriers.has(context)) carriers.set(context, {});
+  const canvas = (carriers.get(context)[name] ??= h("canvas", { width: 1, height: 1 }));
   if (canvas.width < pixels.width) canvas.width = pixels.width;
   if (canvas.height < pixels.height) canvas.height = pixels.height;
-  const context = canvas.getContext("2d", { willReadFrequently: true });
-  // Enlarging reads one pixel past the edge.
-  context.clearRect(0, 0, pixels.width + 1, pixels.height + 1);
-  context.putImageData(pixels, 0, 0);
+  canvas.getContext("2d", { willReadFrequently: true }).putImageData(pixels, 0, 0);
   return [canvas, 0, 0, pixels.width, pixels.height];
 }
 
@@ -163,12 +161,12 @@ function paintShadow(context, view, { level, shadow: { cover, side, reach } }) {
     const fade = Math.min(Math.max(inset / (0.1 * height) - 0.05, 0), 1);
     pixels.data[4 * at + 3] = strength * fade * (2 - fade) * (along(node) + (v - (v | 0)) * (along(node + side) - along(node)));
   }
-  context.drawImage(...putPixels("shadow", pixels), view.x(x0), view.y(y1), view.x(x1) - view.x(x0), view.y(y0) - view.y(y1));
+  context.drawImage(...putPixels(context, "shadow", pixels), view.x(x0), view.y(y1), view.x(x1) - view.x(x0), view.y(y0) - view.y(y1));
 }
 
 // Returns hidden(x, y, near): whether a ball is in front of that place. It holds until the next call.
 function paintBalls(context, view, layers) {
-  const heap = (view.heap = heapOf(layers, view.camera, view.moving ? view.heap : null));
+  const heap = (view.heap = heapOf(layers, view.camera, view.heap));
   const { xy, near, gain } = project({ ...view.camera, centre: [0, 0, 0], radius: 1 }, heap.xyz);
   const opacity = Math.max(...layers.map((layer) => layer.opacity));
   const colors = ballColors(context, view, layers, illuminate(heap.open, view.camera), near, opacity);
@@ -182,12 +180,10 @@ function paintBalls(context, view, layers) {
     bottom = Math.max(bottom, y + radii[at] + 1);
   }
   const [areaX, areaY, areaWidth, areaHeight] = view.area;
-  const full = context.getTransform().a;
-  [left, top] = [Math.max(left, areaX), Math.max(top, areaY)].map((edge) => Math.floor(edge * full) / full);
+  const scale = context.getTransform().a;
+  [left, top] = [Math.max(left, areaX), Math.max(top, areaY)].map((edge) => Math.floor(edge * scale) / scale);
   [right, bottom] = [Math.min(right, areaX + areaWidth), Math.min(bottom, areaY + areaHeight)];
   if (!(right > left && bottom > top)) return () => false;
-  const room = view.moving ? Math.sqrt(MOVING_PIXELS / ((right - left) * (bottom - top))) : full;
-  const scale = Math.min(full, room);
   const [width, height] = [right - left, bottom - top].map((extent) => BLOCK * Math.ceil((extent * scale) / BLOCK));
   const size = width * height;
   if (scratch.colors.length < size) {
@@ -210,8 +206,9 @@ function paintBalls(context, view, layers) {
   context.clip();
   context.globalAlpha = opacity;
   if (heap.shadow) paintShadow(context, view, heap);
+  context.imageSmoothingEnabled = false;
   const pixels = new ImageData(new Uint8ClampedArray(scratch.colors.buffer, 0, 4 * size), width, height);
-  context.drawImage(...putPixels("balls", pixels), left, top, width / scale, height / scale);
+  context.drawImage(...putPixels(context, "balls", pixels), left, top, width / scale, height / scale);
   context.restore();
   return (x, y, nearness) => {
     const [column, row] = [Math.floor((x - left) * scale), Math.floor((y - top) * scale)];

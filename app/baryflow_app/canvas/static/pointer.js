@@ -5,6 +5,8 @@
 const CLICK_PIXELS = 6;
 // The fingers of a pinch land a little apart in time, and the first must not act on its own.
 const SECOND_FINGER_MILLISECONDS = 120;
+// A drag that has not moved for this long is at rest.
+const HOLDING_MILLISECONDS = 150;
 
 // Reports presses to the server in data coordinates, and echoes ink.
 function pointerTool(stage, send) {
@@ -47,7 +49,7 @@ function trackPointer(canvas, stage, zoom, orbit, send) {
   const tool = pointerTool(stage, send);
   const down = new Map();
   // `gesture` is "tool", "pan", "orbit", or one that is yet to be decided: "click" or "finger".
-  let [gesture, start, timer, cross, hover] = [null, null, 0, null, null];
+  let [gesture, start, timer, cross, hover, movedAt] = [null, null, 0, null, null, 0];
   const placeOf = (event) => [event.offsetX, event.offsetY];
   const apart = (one, other) => Math.hypot(one[0] - other[0], one[1] - other[1]);
   const begin = (next) => {
@@ -90,6 +92,7 @@ function trackPointer(canvas, stage, zoom, orbit, send) {
     }
     if (gesture === "click") return;
     down.set(event.pointerId, place);
+    movedAt = performance.now();
     if (gesture === "tool") tool.move(place);
     else if (gesture === "orbit") orbit.drag(before, place);
     else if (gesture === "pan") {
@@ -142,7 +145,7 @@ function trackPointer(canvas, stage, zoom, orbit, send) {
   };
 
   return {
-    busy: () => gesture === "pan" || gesture === "orbit",
+    busy: (now) => (gesture === "pan" || gesture === "orbit") && now - movedAt < HOLDING_MILLISECONDS,
     place: () => (gesture === "pan" ? null : (cross ?? hover)),
     paint(context, view) {
       const stroke = (points, width) => {

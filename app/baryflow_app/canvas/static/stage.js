@@ -51,8 +51,9 @@ kinds.stage = (context, first) => {
     if (!width || !height) return;
     if (slide) [slide, still, outdated] = [moving(slide, now) ? slide : null, null, true];
     const spinning = orbit.advance(now);
-    const busy = spinning || pointer.busy() || sprites.some((sprite) => moving(sprite, now));
-    Object.assign(currentView(), { camera: orbit.camera(), moving: busy });
+    const busy = spinning || pointer.busy(now) || sprites.some((sprite) => moving(sprite, now));
+    currentView().camera = orbit.camera();
+    backdrop.hidden = Boolean(view.camera);
     // In space, any layer may hide any other.
     const firstMoving = view.camera ? 0 : sprites.findIndex((sprite) => sprite.duration);
     const resting = firstMoving < 0 ? sprites : sprites.slice(0, firstMoving);
@@ -62,7 +63,7 @@ kinds.stage = (context, first) => {
       if (props.axes && sprites.length && !view.camera) paintAxes(back, view, props.axes);
       paintSprites(back, view, still, now);
     }
-    const front = prepareCanvas(canvas, width, height);
+    const front = prepareCanvas(canvas, width, height, view.camera ? detail(now, busy) : undefined);
     paintSprites(front, view, sprites.slice(still.length), now);
     pointer.paint(front, view);
     note.hidden = !(pointer.place() && readout());
@@ -83,6 +84,7 @@ kinds.stage = (context, first) => {
   };
   const stage = { view: currentView, bounds: () => bounds, mode: () => props.pointer, zoomable: () => props.zoom };
   const orbit = trackOrbit(context, canvas, { repaint: () => (zoom.offerReset(), explainKeys(), schedule()) });
+  const detail = trackDetail(schedule);
   const zoom = trackZoom(el, canvas, { ...stage, repaint }, orbit);
   const pointer = trackPointer(canvas, { ...stage, schedule }, zoom, orbit, send);
   const explainKeys = () => {

@@ -1,5 +1,6 @@
 """How solids and their barycenter are drawn."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -17,7 +18,7 @@ from baryflow_app.runtime.url import UrlState
 
 # It holds any of our solids, so that choosing another does not move the view.
 CAMERA = Camera(radius=1.14, yaw=20, pitch=22, floor=-1.02)
-_MIXTURE_SIZE = 500
+_MIXTURE_SIZE, _MIXTURE_SECONDS = 500, 0.25
 
 
 def ball_radius(points: Floats, camera: Camera) -> float:
@@ -68,6 +69,7 @@ class Scene(param.Parameterized):
         self.stage = Stage("Barycenter of the solids", camera=CAMERA)
         self.mixture = Stage("Plain mixture", camera=CAMERA, zoom=False, look="curve")
         self._shapes, self._blend, self.camera = shapes, shapes.blend, CAMERA
+        self._mixture_due = 0.0
         self.stage.on_turn = self.mixture.on_turn = self._turned
         self._face()
         self.param.watch(self._face, ["yaw", "pitch"])
@@ -107,7 +109,11 @@ class Scene(param.Parameterized):
 
     def _draw(self, seconds: float) -> None:
         self.stage.draw(seconds=seconds, particles=self.barycenter())
-        self.mixture.draw(seconds=seconds, inputs=self._mixed(self._blend.shares))
+        # During a drag the frames are for the barycenter, and the mixture only keeps up roughly.
+        leisurely = seconds > _MIXTURE_SECONDS
+        if leisurely or not self._blend.settling or time.monotonic() > self._mixture_due:
+            self._mixture_due = time.monotonic() + _MIXTURE_SECONDS
+            self.mixture.draw(seconds=seconds * leisurely, inputs=self._mixed(self._blend.shares))
 
     def _mixed(self, shares: Floats) -> list[Balls]:
         """A sample of each input, whose points are in no order. A ball's area is its mass."""
