@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 import baryflow as bf
 from tests.app.pages.shapes.test_meshes import BOX
+from tests.browser.test_data_page import download, upload
 from tests.browser.test_stage import drag, touch_screen
 
 STAGE = "Barycenter of the solids"
@@ -21,16 +22,6 @@ def exact_particles(tab):
     expect(tab.page.get_by_role("status").filter(has_text="Exact")).to_be_visible()
     tab.page.wait_for_timeout(200)
     return tab.drawn(stage=STAGE)[0].reshape(-1, 3)
-
-
-def export(tab, label, folder):
-    if not tab.button(label).is_visible():
-        tab.button("Export").click()
-    with tab.page.expect_download() as download:
-        tab.button(label).click()
-    path = folder / download.value.suggested_filename
-    download.value.save_as(path)
-    return path
 
 
 def test_it_plays_on_arrival_and_orbits_by_pointer_keys_and_touch(visit):
@@ -75,7 +66,7 @@ def test_a_mesh_outlasts_a_reload_and_exports_are_what_is_on_show(visit, tmp_pat
     assert angles(tab) == (-50, 10)
 
     for kind in ("CSV", "npz", "PLY"):
-        (saved,) = bf.read_measures(export(tab, f"Particles ({kind})", tmp_path))
+        (saved,) = bf.read_measures(download(tab, "Export", f"Particles ({kind})", tmp_path))
         assert_allclose(saved.points, before, atol=1e-6)
 
     def proportions(image):
@@ -85,5 +76,25 @@ def test_a_mesh_outlasts_a_reload_and_exports_are_what_is_on_show(visit, tmp_pat
 
     tab.page.keyboard.press("Escape")
     tab.stage(STAGE).screenshot(path=tmp_path / "stage.png")
-    pictures = export(tab, "Picture (PNG)", tmp_path), tmp_path / "stage.png"
+    pictures = download(tab, "Export", "Picture (PNG)", tmp_path), tmp_path / "stage.png"
     assert_allclose(*(proportions(Image.open(path)) for path in pictures), rtol=0.02)
+
+
+def test_your_data_orbits_three_dimensions_and_exports_that_side(visit, tmp_path):
+    for name, x in (("left", -4), ("right", 4)):
+        np.save(tmp_path / name, np.random.default_rng(0).normal((x, 0, 0), size=(40, 3)))
+    tab = visit("page=data&m=12&speed=4&yaw=165&pitch=10")
+    upload(tab, tmp_path / "left.npy", tmp_path / "right.npy")
+    tab.wait_until_converged()
+    tab.stage().press("ArrowLeft")
+    expect(tab.page).to_have_url(re.compile(r"yaw=172\.5"))
+    particles = tab.drawn()[0].reshape(-1, 3)
+    place = tab.stage().evaluate("(one, at) => one.locate(...at)", particles[5].tolist())
+    tab.stage().click(position=dict(zip("xy", place, strict=True)))
+    expect(tab.page).to_have_url(re.compile("follow=5"))
+
+    # From behind, the first input, which is blue, is to the right of the orange one.
+    picture = Image.open(download(tab, "Export", "Picture (PNG)", tmp_path)).convert("RGB")
+    red, green, blue = np.moveaxis(np.asarray(picture, dtype=int)[:-100], 2, 0)
+    blues, oranges = (np.nonzero(is_it)[1] for is_it in (green > red + 50, red > blue + 90))
+    assert oranges.max() < picture.width / 2 < blues.min()

@@ -41,12 +41,25 @@ class Camera:
 
     def project(self, points: ArrayLike) -> NDArray[np.float64]:
         """Where (n, 3) points appear, in the coordinates of a `Pointer`."""
-        x, y, z = ((np.asarray(points, dtype=np.float64) - self.centre) / self.radius).T
-        yaw, pitch = np.radians([self.yaw, self.pitch])
-        right, ahead = x * np.cos(yaw) + y * np.sin(yaw), y * np.cos(yaw) - x * np.sin(yaw)
-        up = z * np.cos(pitch) + ahead * np.sin(pitch)
-        near = z * np.sin(pitch) - ahead * np.cos(pitch)
-        return np.column_stack([right, up]) * (self.distance / (self.distance - near))[:, None]
+        seen = (np.asarray(points, dtype=np.float64) - self.centre) @ self._axes() / self.radius
+        return seen[:, :2] * self._gain(seen[:, 2:])
+
+    def shift(self, point: ArrayLike, apparent: ArrayLike) -> NDArray[np.float64]:
+        """The move that makes a point appear to move so, and brings it no nearer."""
+        axes = self._axes()
+        near = np.subtract(point, self.centre) @ axes[:, 2:] / self.radius
+        return np.asarray(axes[:, :2] @ np.asarray(apparent) * self.radius / self._gain(near))
+
+    def _axes(self) -> NDArray[np.float64]:
+        """As columns: to the right, up, and towards the eye."""
+        angles = np.radians([self.yaw, self.pitch])
+        (cos, level), (sin, rise) = np.cos(angles), np.sin(angles)
+        right, out = [cos, sin, 0], [sin * level, -cos * level, rise]
+        return np.column_stack([right, np.cross(out, right), out])
+
+    def _gain(self, near: NDArray[np.float64]) -> NDArray[np.float64]:
+        # What has strayed behind the eye must not come back upside down.
+        return self.distance / np.maximum(self.distance - near, 0.2 * self.distance)
 
 
 @dataclass(frozen=True, eq=False)

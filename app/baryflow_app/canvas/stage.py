@@ -42,7 +42,8 @@ class Stage(Element):
 
     `label` names the picture for screen readers and tests. With `equal`, a unit is as long on
     both axes. With `zoom`, the visitor can zoom and pan, until new `bounds` are drawn. With a
-    `camera` it shows three dimensions and the visitor orbits them, which `on_turn` hears of.
+    `camera` it shows three dimensions and the visitor orbits them, and then it calls
+    `on_turn(yaw=, pitch=)`.
     """
 
     def __init__(
@@ -62,7 +63,7 @@ class Stage(Element):
         props["zoom"] = zoom
         super().__init__("stage", (), self._hear, equal=equal, axes=axes and vars(axes), **props)
         self.bounds = WINDOW if camera else bounds
-        self.on_turn: Callable[[float, float], object] | None = None
+        self.on_turn: Callable[..., object] | None = None
         self._home = camera
         self._turn: tuple[float, float] | None = None
         self._ready = self._spin = False
@@ -115,13 +116,22 @@ class Stage(Element):
 
     def set_camera(self, camera: Camera | None) -> None:
         """Show three dimensions, or two. A reset returns to this camera's angles."""
+        if camera == self._home:
+            return
         if camera is not None and self._home is None:
             self.bounds = WINDOW
         unzoom, self._home = (camera is None) != (self._home is None), camera
-        self._send_layers({}, 0, receipt=False, unzoom=unzoom)
+        if camera is not None and self._turn == (camera.yaw, camera.pitch):
+            self._turn = None
+            self._send_layers({}, 0, receipt=False, unzoom=unzoom, turn=None)
+        else:
+            self._send_layers({}, 0, receipt=False, unzoom=unzoom)
 
     def turn(self, yaw: float, pitch: float) -> None:
         """Orbit to these angles, as the visitor might."""
+        # If these came from the visitor, they may have turned it on since.
+        if self.camera is not None and (yaw, pitch) == (self.camera.yaw, self.camera.pitch):
+            return
         at_home = self._home is not None and (yaw, pitch) == (self._home.yaw, self._home.pitch)
         self._turn = None if at_home else (yaw, pitch)
         self._send_layers({}, 0, receipt=False, turn=self._turn)
@@ -186,6 +196,6 @@ class Stage(Element):
         self._turn = None
         if angles is not None:
             yaw, pitch = np.nan_to_num(np.array(angles, dtype=np.float64)).tolist()
-            self._turn = ((yaw + 180) % 360 - 180, min(max(pitch, -90), 90))
+            self._turn = (round((yaw + 180) % 360 - 180, 1), round(min(max(pitch, -90), 90), 1))
         if self.on_turn is not None and (camera := self.camera) is not None and not spinning:
-            self.on_turn(camera.yaw, camera.pitch)
+            self.on_turn(yaw=camera.yaw, pitch=camera.pitch)

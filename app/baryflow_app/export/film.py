@@ -19,7 +19,7 @@ _MOST_KEY_FRAMES = 40
 class Film:
     """What the stage shows of `flow` now, and has shown up to now.
 
-    With `stage`, it has that window and the layers that the page has added.
+    With `stage`, it has that window, that side of a room and the layers that the page has added.
     """
 
     def __init__(
@@ -34,6 +34,10 @@ class Film:
         self._display = Display(**{k: v for k, v in display.param.values().items() if k != "name"})
         self._bounds = stage.bounds if stage else None
         self._scenery = stage.layers_except(OWN_LAYERS) if stage else []
+        self._camera = None
+        if display.room is not None:
+            self._camera, self._axes = stage.camera if stage else display.room.camera, None
+            self._scenery += display.room.walls()
 
     def still(self) -> dict[str, Any]:
         """An encoded picture of the frame on show. The shots before it only lay the trails."""
@@ -49,9 +53,10 @@ class Film:
         display, last = self._display, frames[-1]
         inputs, bounds = input_view(self._inputs, display, last)
         bounds = self._bounds or bounds
-        tile = Tile("", [*(inputs if display.inputs else []), *self._scenery], bounds)
+        under = [*(inputs if display.inputs else []), *self._scenery]
+        tile = Tile("", under, bounds, camera=self._camera)
         picture = Picture([tile], legend=self._legend(), axes=self._axes, equal=not self._on_a_line)
-        plain = Display(projection=display.projection)
+        plain = Display(projection=display.projection, room=display.room)
         shots = []
         for at, frame in enumerate(frames):
             shown = display if at >= whole_from else plain

@@ -6,6 +6,7 @@ import numpy as np
 import param
 from numpy.typing import NDArray
 
+from baryflow_app.flow.room import Room
 from baryflow_app.runtime.url import UrlState
 
 Projection = Callable[[NDArray[np.float64]], NDArray[np.float64]]
@@ -32,6 +33,7 @@ class Display(param.Parameterized):
     followed = param.Integer(-1, bounds=(-1, 1999), doc="The particle followed alone, or -1.")
     projection = param.Callable(doc="Maps (n, d) points to the (n, 2) drawn; else the first two.")
     bounds = param.Parameter(doc="A fixed window (left, right, bottom, top); else the inputs fit.")
+    room = param.ClassSelector(class_=Room, doc="Shows three-dimensional inputs as they are.")
 
     def bind_url(self, url: UrlState) -> None:
         """Put the toggles in the URL, under the keys that every page uses for them."""
@@ -39,6 +41,8 @@ class Display(param.Parameterized):
 
     def project(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         """Where points are drawn. One-dimensional points lie on the horizontal axis."""
+        if self.room is not None:
+            return points
         if self.projection is not None:
             return self.projection(points)
         if points.shape[1] == 1:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from baryflow import Measure
 from baryflow_app.canvas.density import contours, profile
 from baryflow_app.canvas.layers import Bounds, Layer, Lines, Points, Segments, bounds_of
+from baryflow_app.canvas.space import WINDOW
 from baryflow_app.canvas.stage import Axes, Pointer, Stage
 from baryflow_app.flow.clouds import input_layers, particle_radii
 from baryflow_app.flow.display import Display
@@ -19,7 +20,7 @@ from baryflow_app.flow.model import FlowModel
 from baryflow_app.flow.slow_motion import phase_layers
 from baryflow_app.flow.solver import Frame
 
-OWN_LAYERS = ("inputs", "density", "arrows", "particles", "phase")
+OWN_LAYERS = ("inputs", "density", "arrows", "particles", "phase", "walls")
 _START_SECONDS = 0.35
 _PHASE_SECONDS = 3.0
 _SEEK_SECONDS = 0.12
@@ -32,6 +33,8 @@ def input_view(
     inputs: Sequence[Input], display: Display, frame: Frame | None = None
 ) -> tuple[list[Layer], Bounds]:
     """The layers of one or more inputs, and a window that holds them and `frame`."""
+    if display.room is not None:
+        return display.room.input_balls(inputs), WINDOW
     measures = [measure for one in inputs for measure in one.measures]
     particles = [Measure(frame.points, frame.masses)] if frame else []
     if measures[0].dimension > 1:
@@ -68,15 +71,21 @@ def frame_layers(frame: Frame, display: Display, bounds: Bounds, *, reached: int
     smoothing, least = display.bandwidth, 0.004 * (bounds[1] - bounds[0])
     if frame.points.shape[1] == 1:
         density = [Lines([_particle_curve(frame, display, least)], "accent", 2.5, fill=0.22)]
+    elif display.density and display.room is not None:
+        density = display.room.floor_contours(xy, frame.masses, smoothing)
     elif display.density:
         density = contours(Measure(xy, frame.masses), smoothing=smoothing, least=least)
     tracks = frame.tracks
-    xy, radii = xy[tracks], particle_radii(frame.masses[tracks], len(tracks))
+    xy, masses = xy[tracks], frame.masses[tracks]
     if display.arrows:
         tips = display.project(frame.points + frame.velocity)[tracks]
         arrows = Segments(xy, tips, "ink", arrows=True, opacity=0.6, depth=8)
     trail = {"index": frame.iteration, "reached": reached, "visible": display.trails}
-    particles = Points(xy, "accent", radii, len(xy) <= 500, trail, depth=10)
+    particles = (
+        display.room.particle_balls(xy, masses, trail)
+        if display.room is not None
+        else Points(xy, "accent", particle_radii(masses, len(xy)), len(xy) <= 500, trail, depth=10)
+    )
     return {"density": density, "arrows": arrows, "particles": particles}
 
 
@@ -102,6 +111,7 @@ class FlowStage:
 
     A click follows a particle, until the page calls `stage.listen` for a use of its own.
     One-dimensional inputs are drawn as densities: histograms on their bins, and samples smoothed.
+    Three-dimensional ones are orbited if `display` has a room.
     """
 
     def __init__(self, flow: FlowModel, display: Display, **stage_options: Any) -> None:
@@ -115,8 +125,10 @@ class FlowStage:
         self._drawn: Frame | None = None
         flow.param.watch(self._draw_inputs, "inputs")
         flow.param.watch(self._draw_frame, "frame")
-        display.param.watch(self._draw_inputs, ["inputs", "bandwidth", "projection", "bounds"])
-        toggles = ["trails", "arrows", "density", "bandwidth", "followed", "projection"]
+        display.param.watch(
+            self._draw_inputs, ["inputs", "bandwidth", "projection", "bounds", "room"]
+        )
+        toggles = ["trails", "arrows", "density", "bandwidth", "followed", "projection", "room"]
         display.param.watch(self._redraw, toggles)
         self._draw_inputs()
         self._draw_frame()
@@ -144,9 +156,12 @@ class FlowStage:
             self.stage.set_axes(Axes(self._axes.x if self._axes else "", "Density"), equal=False)
         else:
             self.stage.set_axes(self._axes)
-        before, self.bounds = self.bounds, display.bounds or fitted
+        room = display.room
+        self.stage.set_camera(room.camera if room else None)
+        before, self.bounds = self.bounds, WINDOW if room else display.bounds or fitted
         moved = self.bounds if self.bounds != before else None
-        self.stage.draw(bounds=moved, inputs=layers if display.inputs else None)
+        walls = room.walls() if room else None
+        self.stage.draw(bounds=moved, inputs=layers if display.inputs else None, walls=walls)
 
     def _draw_frame(self, *_: object) -> None:
         frame, previous, playback = self._frame, self._drawn, self.flow.playback
@@ -174,7 +189,7 @@ class FlowStage:
             if previous and (isinstance(frame.leg.init, str) or self.flow.start_points is not None):
                 self.stage.reset_zoom()
         # A Gaussian cloud has tails beyond the inputs, so the window opens wide and closes in.
-        strays = self.flow.start == "gaussian"
+        strays = self.flow.start == "gaussian" and self.display.room is None
         self.stage.draw(
             bounds=_widened(self.bounds, frame, self.display) if strays else self.bounds,
             keep_zoom=True,
@@ -207,7 +222,8 @@ class FlowStage:
         if (frame := self._frame) is None:
             return
         tracks, followed = frame.tracks, self.display.followed
-        distances = np.linalg.norm(self.display.project(frame.points)[tracks] - pointer.xy, axis=1)
+        drawn = (self.stage.camera or self.display).project(frame.points)
+        distances = np.linalg.norm(drawn[tracks] - pointer.xy, axis=1)
         nearest = int(distances.argmin())
         reach = max(_PICK_PIXELS, particle_radii(frame.masses[tracks[[nearest]]], len(tracks)))
         again = 0 <= followed < len(tracks) and tracks[followed] == tracks[nearest]

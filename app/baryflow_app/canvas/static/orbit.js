@@ -9,7 +9,8 @@ function trackOrbit(context, canvas, stage) {
   const camera = () => home && { ...home, ...turn, yaw: (turn ?? home).yaw + (spin?.degrees ?? 0) };
   const tell = () => {
     clearTimeout(timer);
-    const angles = home && (turn || spin) ? [camera().yaw, camera().pitch] : null;
+    if (!home) return;
+    const angles = turn || spin ? [camera().yaw, camera().pitch] : null;
     if (told === JSON.stringify(angles)) return;
     told = JSON.stringify(angles);
     context.send({ turn: angles, spinning: Boolean(spin) });

@@ -13,6 +13,7 @@ from param.parameterized import discard_events
 from baryflow import InputError
 from baryflow.io import LimitError
 from baryflow.io.options import ReadOptions, Suggestion
+from baryflow_app.canvas.space import Camera
 from baryflow_app.flow.display import Display
 from baryflow_app.flow.inputs import Input
 from baryflow_app.flow.model import METHODS, FlowModel
@@ -27,6 +28,7 @@ from baryflow_app.runtime.limits import APP_LIMITS, KEPT_BYTES, LONGEST_NAME
 from baryflow_app.runtime.session import Session
 
 FLOW_SETTINGS = ("support_size", "step", "start", "seed", *METHODS)
+VIEW_SETTINGS = ("view", "x", "y", "yaw", "pitch")
 # A workspace from before these existed was solved without them.
 _LATER_SETTINGS = {"free_masses": False, "accelerate": False}
 _DISPLAY_SETTINGS = ("inputs", "trails", "arrows", "density", "bandwidth")
@@ -52,7 +54,7 @@ class DataModel(param.Parameterized):
         self._saving = Job(session)
         self._waiting: dict[str, DataFile] = {}
         self._past: deque[Collection] = deque(maxlen=_UNDO_DEPTH)
-        self.viewpoint.param.watch(lambda *_: self._reframe(), ["view", "x", "y"])
+        self.viewpoint.param.watch(lambda *_: self.reframe(), ["view", "x", "y"])
         self.flow.param.watch(self._release_start, "frame")
         decode = partial(read_workspace, "the tab's copy")
         self.backup = Backup(session, "inputs", "Your inputs", decode, self._recover)
@@ -61,6 +63,12 @@ class DataModel(param.Parameterized):
     @property
     def can_undo(self) -> bool:
         return bool(self._past)
+
+    @property
+    def camera(self) -> Camera | None:
+        """From where the visitor sees the room, if there is one."""
+        room, viewpoint = self.display.room, self.viewpoint
+        return replace(room.camera, yaw=viewpoint.yaw, pitch=viewpoint.pitch) if room else None
 
     def add_files(self, uploads: Sequence[tuple[str, bytes]]) -> None:
         """Read (name, content) pairs in the background. A workspace file is opened instead."""
@@ -154,7 +162,7 @@ class DataModel(param.Parameterized):
             self.flow.steer_inputs(inputs, weights)
             # A file that undo brings back may lie anywhere, unlike what is drawn in the window.
             if new.columns != old.columns or set(new.files) - set(old.files):
-                self._reframe()
+                self.reframe()
 
     def save_workspace(self, deliver: Callable[[str, bytes], object]) -> None:
         """Pass the name and the content of a workspace file to `deliver`, once it is made."""
@@ -181,6 +189,11 @@ class DataModel(param.Parameterized):
         self.job.cancel()
         self.change(Collection(), afresh=True)
         self.flow.session.storage.clear()
+
+    def reframe(self) -> None:
+        """Fit the view to the inputs as they are now."""
+        self._project()
+        self.param.trigger("reframed")
 
     def refuse(self, message: str) -> None:
         self.error = message
@@ -226,22 +239,21 @@ class DataModel(param.Parameterized):
         while len(self._past) > 1 and _bytes_held(self._past) > KEPT_BYTES:
             self._past.popleft()
 
-    def _reframe(self) -> None:
-        self._project()
-        self.param.trigger("reframed")
-
     def _project(self) -> None:
         if self.collection.entries and self.collection.dimension > 1:
             self.viewpoint.offer(self.collection.columns)
         plane, self.titles = self.viewpoint.plane(self.collection)
         self.plane = plane
-        self.display.projection = (lambda points: points @ plane) if len(plane) > 2 else None
+        self.display.param.update(
+            projection=(lambda points: points @ plane) if len(plane) > 2 else None,
+            room=self.viewpoint.room(self.collection),
+        )
 
     def _settings(self) -> dict[str, tuple[param.Parameterized, str]]:
         owners = (
             (self.flow, FLOW_SETTINGS),
             (self.display, _DISPLAY_SETTINGS),
-            (self.viewpoint, ("view", "x", "y") if self.collection.dimension > 2 else ()),
+            (self.viewpoint, VIEW_SETTINGS if self.collection.dimension > 2 else ()),
         )
         return {
             "m" if name == "support_size" else name: (owner, name)

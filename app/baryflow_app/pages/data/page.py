@@ -11,7 +11,7 @@ from baryflow_app.flow.presets import scene
 from baryflow_app.pages.data.file_list import file_list
 from baryflow_app.pages.data.input_list import input_list
 from baryflow_app.pages.data.loading import loading_code
-from baryflow_app.pages.data.model import FLOW_SETTINGS, DataModel
+from baryflow_app.pages.data.model import FLOW_SETTINGS, VIEW_SETTINGS, DataModel
 from baryflow_app.pages.data.sketch import Sketch
 from baryflow_app.pages.data.sketch_tools import SketchTools
 from baryflow_app.pages.data.workspace import SUFFIX
@@ -45,8 +45,8 @@ _INSTRUCTIONS = Markup(
     "<b>Erase</b> rubs points out.</p>"
     "<p><b>Move</b> drags an input while the barycenter follows. <b>Follow</b> shows where one "
     "particle’s mass goes.</p>"
-    "<p>Histograms and spectra are drawn as curves. With more than two coordinates, you choose "
-    "the view.</p>"
+    "<p>Histograms and spectra are drawn as curves, and three coordinates in 3-D. With more, "
+    "you choose the view.</p>"
     "<p><b>Export</b> saves the particles, a picture, an animation or a Python script.</p>"
     "<p><small>Your data lasts as long as this tab. For longer, save a workspace.</small></p>"
 )
@@ -120,7 +120,7 @@ def build(session: Session, url: UrlState) -> Element:
     data = DataModel(session)
     sketch, flow = Sketch(data), data.flow
     flow.bind_url(url, *FLOW_SETTINGS)
-    url.bind(data.viewpoint, "view", "x", "y")
+    url.bind(data.viewpoint, *VIEW_SETTINGS)
     url.bind(sketch, "tool")
     # The URL may name any column, but the lists need not carry a thousand until there is data.
     data.viewpoint.offer(("",) * (max(data.viewpoint.x, data.viewpoint.y) + 1))

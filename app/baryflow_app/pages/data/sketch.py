@@ -80,7 +80,10 @@ class Sketch(param.Parameterized):
         elif self._held is not None and (xy != self._last).any():
             old = self._held.measure
             # Above two dimensions the move is along the plane on show.
-            points = old.points + self._data.plane @ (xy - self._grip)
+            camera, seen = self._data.camera, xy - self._grip
+            points = old.points + (
+                camera.shift(old.mean, seen) if camera else self._data.plane @ seen
+            )
             moved = Measure(points, old.masses if np.ptp(old.masses) else None)
             self._apply(self._data.collection.with_changed(self._held.key, measure=moved))
         self._last = xy
@@ -97,7 +100,8 @@ class Sketch(param.Parameterized):
 
     def _leave_the_brush(self, _: object) -> None:
         if self._data.collection.dimension != 2 and self.tool in ("draw", "add"):
-            self.tool = "move"
+            # Of the others, only Follow leaves a drag to orbit.
+            self.tool = "follow" if self._data.camera else "move"
 
     def _erase(self, path: Points, pixel: float) -> None:
         collection, entries = self._data.collection, []
@@ -121,10 +125,14 @@ class Sketch(param.Parameterized):
         """How far each of an input's points is drawn from `path`."""
         if entry.measure.dimension == 1:
             path = path * (1, 0)
-        return _distances(entry.measure.points @ self._data.plane, _resampled(path, pixel))
+        return _distances(self._drawn(entry), _resampled(path, pixel))
+
+    def _drawn(self, entry: Entry) -> Points:
+        camera, points = self._data.camera, entry.measure.points
+        return camera.project(points) if camera else points @ self._data.plane
 
     def _surrounds(self, entry: Entry, xy: Points) -> bool:
-        drawn = entry.measure.points @ self._data.plane
+        drawn = self._drawn(entry)
         return bool((drawn.min(axis=0) <= xy).all() and (xy <= drawn.max(axis=0)).all())
 
 

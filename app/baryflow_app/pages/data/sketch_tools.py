@@ -10,6 +10,7 @@ from baryflow_app.pages.data.sketch import Sketch
 from baryflow_app.toolkit.controls import button, segments, select
 from baryflow_app.toolkit.element import follow
 from baryflow_app.toolkit.layout import row, spacer
+from baryflow_app.toolkit.text import Text
 
 _BLANK_WINDOW = (-5.0, 5.0, -4.0, 4.0)
 _MODES = {"draw": "draw", "add": "draw", "erase": "drag", "move": "drag"}
@@ -27,13 +28,21 @@ class SketchTools:
         self._undo = button(
             "Undo", "Take back the last change.", data.undo, icon="undo", keys=["z"]
         )
-        fit = button("Fit", "Fit the window to the inputs.", self._fit, icon="fit")
+        fit = button("Fit", "Fit the window to the inputs.", self._refit, icon="fit")
         self._columns = [select(viewpoint.param.x), select(viewpoint.param.y)]
-        self._projection = row(segments(viewpoint.param.view, labelled=False), *self._columns)
+        self._views = [segments(viewpoint.param[v], labelled=False) for v in ("view", "flat_view")]
+        self._hint = Text(look="note")
+        self._projection = row(*self._views, *self._columns, self._hint)
         tools = row(segments(sketch.param.tool, labelled=False), spacer(), self._undo, fit)
         self.rows = (tools, self._projection)
         follow(self._listen, sketch.param.tool)
-        follow(self._refresh, data.param.collection, viewpoint.param.view)
+        follow(self._refresh, data.param.collection, viewpoint.param.view, sketch.param.tool)
+        view.stage.on_turn = viewpoint.param.update
+        follow(
+            lambda: view.stage.turn(viewpoint.yaw, viewpoint.pitch),
+            viewpoint.param.yaw,
+            viewpoint.param.pitch,
+        )
         follow(self._fit, data.param.reframed)
         data.display.param.watch(self._fit_densities, "bandwidth")
 
@@ -59,7 +68,15 @@ class SketchTools:
         self._projection.visible = data.collection.dimension > 2
         for choice in self._columns:
             choice.visible = data.viewpoint.view == "columns"
+        solid = data.collection.dimension == 3
+        self._views[0].visible, self._views[1].visible = solid, not solid
+        tool_drags = self._sketch.tool in _MODES
+        hint = "Choose Follow to orbit by dragging." if tool_drags else "Drag to orbit."
+        self._hint.show(hint if solid and data.viewpoint.view == "space" else "")
         self._invite()
+
+    def _refit(self) -> None:
+        (self._data.reframe if self._data.camera else self._fit)()
 
     def _fit(self) -> None:
         display, empty = self._data.display, not self._data.collection.entries

@@ -3,20 +3,31 @@
 import numpy as np
 import param
 from numpy.typing import NDArray
-from scipy.linalg import eigh
 
+from baryflow_app.canvas.space import Camera
+from baryflow_app.flow.projection import principal_plane
+from baryflow_app.flow.room import Room
 from baryflow_app.pages.data.collection import Collection
 from baryflow_app.runtime.limits import APP_LIMITS
 
+_FLAT_VIEWS = {"PCA": "pca", "Two columns": "columns"}
+
 
 class Viewpoint(param.Parameterized):
-    """Two columns, or the plane in which the inputs vary most."""
+    """Three dimensions as they are, two columns, or the plane in which the inputs vary most."""
 
     view = param.Selector(
-        objects={"PCA": "pca", "Two columns": "columns"},
+        objects={"3-D": "space", **_FLAT_VIEWS},
+        label="View",
+        doc="Orbit the points, or draw their first two principal components or two columns.",
+    )
+    flat_view = param.Selector(
+        objects=_FLAT_VIEWS,
         label="View",
         doc="Draw the first two principal components, or two columns. The solve uses them all.",
     )
+    yaw = param.Number(Camera.yaw, bounds=(-180, 180))
+    pitch = param.Number(Camera.pitch, bounds=(-90, 90))
     x = param.Selector(
         default=0,
         objects=list(range(APP_LIMITS.dimension)),
@@ -30,6 +41,25 @@ class Viewpoint(param.Parameterized):
         doc="The column on the vertical axis.",
     )
 
+    def __init__(self) -> None:
+        super().__init__()
+        self.param.watch(self._follow_view, "view")
+        self.param.watch(self._follow_flat_view, "flat_view")
+
+    def _follow_view(self, _: object) -> None:
+        """`flat_view` is the control for more than three dimensions, where "space" means PCA."""
+        self.flat_view = "columns" if self.view == "columns" else "pca"
+
+    def _follow_flat_view(self, _: object) -> None:
+        if (self.flat_view == "columns") != (self.view == "columns"):
+            self.view = self.flat_view
+
+    def room(self, collection: Collection) -> Room | None:
+        """The box in which to orbit these inputs, if they are seen that way."""
+        if collection.dimension != 3 or self.view != "space" or not collection.entries:
+            return None
+        return Room.around([entry.measure for entry in collection.entries], collection.columns)
+
     def offer(self, columns: tuple[str, ...]) -> None:
         """Let the visitor choose among these columns."""
         choices = {f"{axis + 1}. {name}": axis for axis, name in enumerate(columns)}
@@ -42,22 +72,7 @@ class Viewpoint(param.Parameterized):
         dimension, columns = collection.dimension, collection.columns
         if dimension == 1:
             return np.array([[1.0, 0.0]]), (columns[0], "Density")
-        if dimension > 2 and self.view == "pca":
-            return _principal_plane(collection)
+        if dimension > 2 and self.view != "columns":
+            return principal_plane([entry.measure for entry in collection.entries])
         x, y = (self.x, self.y) if dimension > 2 else (0, 1)
         return np.eye(dimension)[:, [x, y]], (columns[x], columns[y])
-
-
-def _principal_plane(collection: Collection) -> tuple[NDArray[np.float64], tuple[str, str]]:
-    """The leading axes of the pooled inputs, each of which counts equally."""
-    points = np.concatenate([entry.measure.points for entry in collection.entries])
-    masses = np.concatenate([entry.measure.masses for entry in collection.entries])
-    masses /= masses.sum()
-    spread = (points - masses @ points) * np.sqrt(masses)[:, None]
-    covariance, dimension = spread.T @ spread, collection.dimension
-    variances, axes = eigh(covariance, subset_by_index=(dimension - 2, dimension - 1))
-    plane = axes[:, ::-1]
-    # An eigenvector's sign is arbitrary; fixing it keeps the picture from flipping.
-    plane = plane * np.sign(plane[np.abs(plane).argmax(axis=0), [0, 1]])
-    first, second = variances[::-1].clip(0) / (covariance.trace() or 1)
-    return plane, (f"PC 1 ({first:.0%} of the variance)", f"PC 2 ({second:.0%})")

@@ -70,7 +70,7 @@ class Scene(param.Parameterized):
         self.mixture = Stage("Plain mixture", camera=CAMERA, zoom=False, look="curve")
         self._shapes, self._blend, self.camera = shapes, shapes.blend, CAMERA
         self._mixture_due = 0.0
-        self.stage.on_turn = self.mixture.on_turn = self._turned
+        self.stage.on_turn = self.mixture.on_turn = self.param.update
         self._face()
         self.param.watch(self._face, ["yaw", "pitch"])
         self.param.watch(lambda *_: shapes.tour.redraw(), ["size", "paint"])
@@ -86,14 +86,8 @@ class Scene(param.Parameterized):
         """Points as the stage draws them."""
         return Balls(points, color, self.size * ball_radius(points, self.camera))
 
-    def _turned(self, yaw: float, pitch: float) -> None:
-        self.param.update(yaw=round(yaw, 1), pitch=round(pitch, 1))
-
     def _face(self, *_: object) -> None:
-        # If the angles came from the stage, the visitor may have turned it on since.
-        camera = self.stage.camera or CAMERA
-        if (round(camera.yaw, 1), round(camera.pitch, 1)) != (self.yaw, self.pitch):
-            self.stage.turn(self.yaw, self.pitch)
+        self.stage.turn(self.yaw, self.pitch)
         self.mixture.set_camera(replace(self.camera, yaw=self.yaw, pitch=self.pitch))
         self.mixture.turn(self.yaw, self.pitch)
 
