@@ -9,21 +9,20 @@ from scipy.spatial import KDTree
 from baryflow.errors import InputError
 
 Points = NDArray[np.float64]
-# How far points are outside a solid, negative inside it. It may fall short, away from the surface.
+# How far points are outside a solid, negative inside it. It need only be right near the surface.
 Distance = Callable[[Points], Points]
 
 _REACH = 1.1
-_ROUNDS = 24
+_ROUNDS = 18
+_WIDEST_SPACING = 0.15
 
 
 def _tube(curve: Callable[[Points], list[Points]], radius: float) -> Distance:
     """Everything within `radius` of a curve on [0, 1]."""
-
-    def distance(points: Points) -> Points:
-        spine = KDTree(np.column_stack(curve(np.linspace(0, 1, 500))))
-        return np.asarray(spine.query(points)[0]) - radius
-
-    return distance
+    spine = KDTree(np.column_stack(curve(np.linspace(0, 1, 300))))
+    # Far points are the slowest to look up, and none is ever pushed that far.
+    farthest = radius + 1.1 * _WIDEST_SPACING
+    return lambda points: spine.query(points, distance_upper_bound=farthest)[0] - radius
 
 
 def _trefoil(along: Points) -> list[Points]:
@@ -84,7 +83,7 @@ def solid(name: str, size: int = 3000, *, random_state: int = 0) -> Points:
     spacing = 2 * _REACH * (len(points) / tried / size) ** (1 / 3)
     points = points[:size]
     for _ in range(_ROUNDS):
-        points = _pull_inside(_push_apart(points, min(spacing, 0.15)), distance)
+        points = _pull_inside(_push_apart(points, min(spacing, _WIDEST_SPACING)), distance)
     return points
 
 
@@ -94,18 +93,23 @@ def _push_apart(points: Points, spacing: float) -> Points:
     gaps = points[pairs[:, 0]] - points[pairs[:, 1]]
     lengths = np.linalg.norm(gaps, axis=1, keepdims=True)
     pushes = 0.35 * (1.35 * spacing - lengths) * gaps / np.maximum(lengths, 1e-12)
-    moves = np.zeros_like(points)
-    np.add.at(moves, pairs[:, 0], pushes)
-    np.subtract.at(moves, pairs[:, 1], pushes)
-    return points + moves
+    moves = np.column_stack(
+        [
+            np.bincount(pairs[:, 0], push, len(points))
+            - np.bincount(pairs[:, 1], push, len(points))
+            for push in pushes.T
+        ]
+    )
+    return points + moves / np.maximum(np.linalg.norm(moves, axis=1, keepdims=True) / spacing, 1)
 
 
 def _pull_inside(points: Points, distance: Distance) -> Points:
+    out = np.arange(len(points))
     # A point beyond a corner is outside three faces.
     for _ in range(3):
-        excess = distance(points)
-        out = np.flatnonzero(excess > 1e-9)
-        nudged = (points[out, None] + 1e-6 * np.eye(3)).reshape(-1, 3)
-        slope = (distance(nudged).reshape(-1, 3) - excess[out, None]) / 1e-6
-        points[out] -= excess[out, None] * slope / np.linalg.norm(slope, axis=1, keepdims=True)
+        excess = distance(points[out])
+        out, excess = out[excess > 1e-6], excess[excess > 1e-6, None]
+        nudged = (points[out, None] + 1e-7 * np.eye(3)).reshape(-1, 3)
+        slope = distance(nudged).reshape(-1, 3) - excess
+        points[out] -= excess * slope / np.linalg.norm(slope, axis=1, keepdims=True)
     return points

@@ -99,7 +99,9 @@ def _solids_card(shapes: Shapes, handle: WeightsHandle) -> Element:
 
     def show_chosen() -> None:
         tiles = [
-            portrait(shapes.shelf[key], input_color(at)) if key in shapes.shelf else Tile("")
+            portrait(shapes.shelf[key], input_color(at))
+            if key in shapes.shelf
+            else Tile(key.title())
             for at, key in enumerate(shapes.keys)
         ]
         chosen.update(columns=len(tiles), aspect=3.1 / len(tiles))

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from baryflow.checks import Floats
 from baryflow_app.canvas.gallery import Tile
+from baryflow_app.canvas.layers import Labels
 from baryflow_app.canvas.space import WINDOW, Balls, Camera
 from baryflow_app.canvas.stage import Stage
 from baryflow_app.flow.inputs import input_color
@@ -69,6 +70,7 @@ class Scene(param.Parameterized):
         self.stage = Stage("Barycenter of the solids", camera=CAMERA)
         self.mixture = Stage("Plain mixture", camera=CAMERA, zoom=False, look="curve")
         self._shapes, self._blend, self.camera = shapes, shapes.blend, CAMERA
+        self.stage.draw(waiting=Labels([(0, 0)], ["Making the solids…"]))
         self._mixture_due = 0.0
         self.stage.on_turn = self.mixture.on_turn = self.param.update
         self._face()
@@ -98,7 +100,8 @@ class Scene(param.Parameterized):
         self.stage.set_camera(self.camera)
         self._face()
         shares = self._blend.shares_of(len(inputs))
-        self.stage.draw(particles=self.balls(inputs[shares.argmax()].measure.points, "faint"))
+        guess = self.balls(inputs[shares.argmax()].measure.points, "faint")
+        self.stage.draw(particles=guess, waiting=None)
         self.mixture.draw(inputs=self._mixed(shares))
 
     def _draw(self, seconds: float) -> None:
