@@ -76,6 +76,7 @@ class Scene(param.Parameterized):
         self._face()
         self.param.watch(self._face, ["yaw", "pitch"])
         self.param.watch(lambda *_: shapes.tour.redraw(), ["size", "paint"])
+        shapes.blend.param.watch(lambda _: shapes.tour.redraw(), "frame")
         shapes.param.watch(self._draw_inputs, "inputs")
         shapes.tour.show_with(self._draw, self.stage.draw)
 
