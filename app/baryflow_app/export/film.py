@@ -9,6 +9,7 @@ from baryflow_app.canvas.stage import Axes, Stage
 from baryflow_app.export.picture import Picture
 from baryflow_app.flow.display import Display
 from baryflow_app.flow.model import FlowModel
+from baryflow_app.flow.room import RoomView
 from baryflow_app.flow.solver import VISIBLE_TRAVEL, Frame
 from baryflow_app.flow.stage import OWN_LAYERS, frame_layers, input_view, move_seconds
 from baryflow_app.toolkit.text import number
@@ -36,8 +37,9 @@ class Film:
         self._scenery = stage.layers_except(OWN_LAYERS) if stage else []
         self._camera = None
         if display.room is not None:
-            self._camera, self._axes = stage.camera if stage else display.room.camera, None
-            self._scenery += display.room.walls()
+            room = RoomView(display.room)
+            self._camera, self._axes = stage.camera if stage else room.camera, None
+            self._scenery += room.walls()
 
     def still(self) -> dict[str, Any]:
         """An encoded picture of the frame on show. The shots before it only lay the trails."""

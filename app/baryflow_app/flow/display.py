@@ -1,15 +1,24 @@
 """How a flow is drawn. Changing any of this only redraws."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import param
 from numpy.typing import NDArray
 
-from baryflow_app.flow.room import Room
 from baryflow_app.runtime.url import UrlState
 
 Projection = Callable[[NDArray[np.float64]], NDArray[np.float64]]
+
+
+@dataclass(frozen=True, eq=False)
+class Room:
+    """A box in three dimensions, from `low` to `high`, whose axes have these `titles`."""
+
+    low: NDArray[np.float64]
+    high: NDArray[np.float64]
+    titles: Sequence[str]
 
 
 class Display(param.Parameterized):

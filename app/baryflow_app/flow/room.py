@@ -1,9 +1,7 @@
 """A flow in three dimensions: the box around its inputs, and they and the particles as balls."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Self
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +11,7 @@ from baryflow.io.reading import shortened
 from baryflow_app.canvas.density import contours
 from baryflow_app.canvas.layers import Labels, Layer, Lines
 from baryflow_app.canvas.space import Balls, Camera, box
+from baryflow_app.flow.display import Room
 from baryflow_app.flow.inputs import Input
 from baryflow_app.toolkit.text import number
 
@@ -20,23 +19,12 @@ from baryflow_app.toolkit.text import number
 _MOST_BALLS = 6000
 
 
-@dataclass(frozen=True, eq=False)
-class Room:
-    """The box from `low` to `high`, whose axes have these `titles`."""
+class RoomView:
+    """Makes the layers of a room, and holds the `camera` that sees all of it."""
 
-    low: Floats
-    high: Floats
-    titles: Sequence[str]
-
-    @classmethod
-    def around(cls, measures: Sequence[Measure], titles: Sequence[str]) -> Self:
-        low = np.min([measure.points.min(axis=0) for measure in measures], axis=0)
-        high = np.max([measure.points.max(axis=0) for measure in measures], axis=0)
-        return cls(low, high, titles)
-
-    @cached_property
-    def camera(self) -> Camera:
-        return Camera.around([self.low, self.high], floor=float(self.low[2]))
+    def __init__(self, room: Room) -> None:
+        self.low, self.high, self.titles = room.low, room.high, room.titles
+        self.camera = Camera.around([room.low, room.high], floor=float(room.low[2]))
 
     def walls(self) -> list[Layer]:
         """The box, with each axis' title and range beside an edge that faces the camera at rest."""

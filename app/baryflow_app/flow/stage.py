@@ -17,6 +17,7 @@ from baryflow_app.flow.display import Display
 from baryflow_app.flow.histograms import bins_of, finest_bins
 from baryflow_app.flow.inputs import Input
 from baryflow_app.flow.model import FlowModel
+from baryflow_app.flow.room import RoomView
 from baryflow_app.flow.slow_motion import phase_layers
 from baryflow_app.flow.solver import Frame
 
@@ -34,7 +35,7 @@ def input_view(
 ) -> tuple[list[Layer], Bounds]:
     """The layers of one or more inputs, and a window that holds them and `frame`."""
     if display.room is not None:
-        return display.room.input_balls(inputs), WINDOW
+        return RoomView(display.room).input_balls(inputs), WINDOW
     measures = [measure for one in inputs for measure in one.measures]
     particles = [Measure(frame.points, frame.masses)] if frame else []
     if measures[0].dimension > 1:
@@ -72,7 +73,7 @@ def frame_layers(frame: Frame, display: Display, bounds: Bounds, *, reached: int
     if frame.points.shape[1] == 1:
         density = [Lines([_particle_curve(frame, display, least)], "accent", 2.5, fill=0.22)]
     elif display.density and display.room is not None:
-        density = display.room.floor_contours(xy, frame.masses, smoothing)
+        density = RoomView(display.room).floor_contours(xy, frame.masses, smoothing)
     elif display.density:
         density = contours(Measure(xy, frame.masses), smoothing=smoothing, least=least)
     tracks = frame.tracks
@@ -82,7 +83,7 @@ def frame_layers(frame: Frame, display: Display, bounds: Bounds, *, reached: int
         arrows = Segments(xy, tips, "ink", arrows=True, opacity=0.6, depth=8)
     trail = {"index": frame.iteration, "reached": reached, "visible": display.trails}
     particles = (
-        display.room.particle_balls(xy, masses, trail)
+        RoomView(display.room).particle_balls(xy, masses, trail)
         if display.room is not None
         else Points(xy, "accent", particle_radii(masses, len(xy)), len(xy) <= 500, trail, depth=10)
     )
@@ -156,7 +157,7 @@ class FlowStage:
             self.stage.set_axes(Axes(self._axes.x if self._axes else "", "Density"), equal=False)
         else:
             self.stage.set_axes(self._axes)
-        room = display.room
+        room = RoomView(display.room) if display.room else None
         self.stage.set_camera(room.camera if room else None)
         before, self.bounds = self.bounds, WINDOW if room else display.bounds or fitted
         moved = self.bounds if self.bounds != before else None

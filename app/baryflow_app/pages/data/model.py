@@ -13,7 +13,6 @@ from param.parameterized import discard_events
 from baryflow import InputError
 from baryflow.io import LimitError
 from baryflow.io.options import ReadOptions, Suggestion
-from baryflow_app.canvas.space import Camera
 from baryflow_app.flow.display import Display
 from baryflow_app.flow.inputs import Input
 from baryflow_app.flow.model import METHODS, FlowModel
@@ -63,12 +62,6 @@ class DataModel(param.Parameterized):
     @property
     def can_undo(self) -> bool:
         return bool(self._past)
-
-    @property
-    def camera(self) -> Camera | None:
-        """From where the visitor sees the room, if there is one."""
-        room, viewpoint = self.display.room, self.viewpoint
-        return replace(room.camera, yaw=viewpoint.yaw, pitch=viewpoint.pitch) if room else None
 
     def add_files(self, uploads: Sequence[tuple[str, bytes]]) -> None:
         """Read (name, content) pairs in the background. A workspace file is opened instead."""

@@ -1,6 +1,8 @@
 """Drawing, erasing and dragging inputs on the stage."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 import param
@@ -16,6 +18,11 @@ Points = NDArray[np.float64]
 # In pixels, so that the tools feel the same at any scale of the data.
 _BRUSH_RADIUS, _POINT_SPACING, _ERASER_RADIUS, _GRIP_RADIUS = 8, 6, 16, 40
 _LONGEST_STROKE = 20_000
+
+
+class _Camera(Protocol):
+    def project(self, points: Points) -> Points: ...
+    def shift(self, point: Points, apparent: Points) -> Points: ...
 
 
 class Sketch(param.Parameterized):
@@ -36,6 +43,8 @@ class Sketch(param.Parameterized):
     def __init__(self, data: DataModel) -> None:
         super().__init__()
         self._data = data
+        # Set by the view: from where the visitor sees three dimensions, if they do.
+        self.camera: Callable[[], _Camera | None] = lambda: None
         self._held: Entry | None = None
         self._grip = self._last = np.zeros(2)
         self._changed = False
@@ -80,7 +89,7 @@ class Sketch(param.Parameterized):
         elif self._held is not None and (xy != self._last).any():
             old = self._held.measure
             # Above two dimensions the move is along the plane on show.
-            camera, seen = self._data.camera, xy - self._grip
+            camera, seen = self.camera(), xy - self._grip
             points = old.points + (
                 camera.shift(old.mean, seen) if camera else self._data.plane @ seen
             )
@@ -101,7 +110,7 @@ class Sketch(param.Parameterized):
     def _leave_the_brush(self, _: object) -> None:
         if self._data.collection.dimension != 2 and self.tool in ("draw", "add"):
             # Of the others, only Follow leaves a drag to orbit.
-            self.tool = "follow" if self._data.camera else "move"
+            self.tool = "follow" if self._data.display.room else "move"
 
     def _erase(self, path: Points, pixel: float) -> None:
         collection, entries = self._data.collection, []
@@ -128,7 +137,7 @@ class Sketch(param.Parameterized):
         return _distances(self._drawn(entry), _resampled(path, pixel))
 
     def _drawn(self, entry: Entry) -> Points:
-        camera, points = self._data.camera, entry.measure.points
+        camera, points = self.camera(), entry.measure.points
         return camera.project(points) if camera else points @ self._data.plane
 
     def _surrounds(self, entry: Entry, xy: Points) -> bool:

@@ -37,6 +37,7 @@ class SketchTools:
         self.rows = (tools, self._projection)
         follow(self._listen, sketch.param.tool)
         follow(self._refresh, data.param.collection, viewpoint.param.view, sketch.param.tool)
+        sketch.camera = lambda: view.stage.camera
         view.stage.on_turn = viewpoint.param.update
         follow(
             lambda: view.stage.turn(viewpoint.yaw, viewpoint.pitch),
@@ -76,7 +77,7 @@ class SketchTools:
         self._invite()
 
     def _refit(self) -> None:
-        (self._data.reframe if self._data.camera else self._fit)()
+        (self._data.reframe if self._data.display.room else self._fit)()
 
     def _fit(self) -> None:
         display, empty = self._data.display, not self._data.collection.entries

@@ -4,9 +4,8 @@ import numpy as np
 import param
 from numpy.typing import NDArray
 
-from baryflow_app.canvas.space import Camera
+from baryflow_app.flow.display import Room
 from baryflow_app.flow.projection import principal_plane
-from baryflow_app.flow.room import Room
 from baryflow_app.pages.data.collection import Collection
 from baryflow_app.runtime.limits import APP_LIMITS
 
@@ -26,8 +25,8 @@ class Viewpoint(param.Parameterized):
         label="View",
         doc="Draw the first two principal components, or two columns. The solve uses them all.",
     )
-    yaw = param.Number(Camera.yaw, bounds=(-180, 180))
-    pitch = param.Number(Camera.pitch, bounds=(-90, 90))
+    yaw = param.Number(30.0, bounds=(-180, 180))
+    pitch = param.Number(22.0, bounds=(-90, 90))
     x = param.Selector(
         default=0,
         objects=list(range(APP_LIMITS.dimension)),
@@ -58,7 +57,8 @@ class Viewpoint(param.Parameterized):
         """The box in which to orbit these inputs, if they are seen that way."""
         if collection.dimension != 3 or self.view != "space" or not collection.entries:
             return None
-        return Room.around([entry.measure for entry in collection.entries], collection.columns)
+        points = np.vstack([entry.measure.points for entry in collection.entries])
+        return Room(points.min(axis=0), points.max(axis=0), collection.columns)
 
     def offer(self, columns: tuple[str, ...]) -> None:
         """Let the visitor choose among these columns."""

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from baryflow import Measure
+from baryflow_app.canvas.space import Camera
 from baryflow_app.flow.stage import FlowStage
 from baryflow_app.pages.data.collection import Collection
 from baryflow_app.pages.data.model import DataModel
@@ -35,7 +36,8 @@ def load(data, *clouds):
 
 def test_only_three_dimensions_are_orbited_and_the_flat_views_remain(page):
     data, sketch, stage = page
-    assert stage.camera == data.camera is not None
+    assert np.abs(stage.camera.project(np.vstack([NEAR, FAR]))).max() < 1
+    assert (stage.camera.yaw, stage.camera.pitch) == (Camera.yaw, Camera.pitch)
     assert sketch.tool == "follow"
     data.viewpoint.view = "columns"
     assert stage.camera is None
