@@ -1,5 +1,6 @@
 """The Shapes page against its targets, in headless Chromium without a GPU."""
 
+import re
 import time
 
 import numpy as np
@@ -7,7 +8,7 @@ from playwright.sync_api import Browser, expect
 
 from tests.browser.harness import Visit, chromium, serve
 
-STAGE, SECONDS, DRAGS = "Barycenter of the solids", 4, 8
+STAGE, SECONDS, DRAGS, VISITS = "Barycenter of the solids", 4, 8, 3
 STILL = "page=shapes&weights=1,1,1&yaw=25"
 HEAVIEST = "page=shapes&solids=helix,jack,frame,cone&m=6000"
 # Milliseconds from the start of navigation to a picture of the barycenter.
@@ -99,12 +100,14 @@ def spread(seconds: list[float]) -> str:
 
 
 def measure(browser: Browser, url: str) -> None:
-    warming = Visit(browser, f"{url}?{STILL}")
-    wait_until_exact(warming)
-    finish(warming)
-    visit = Visit(browser, f"{url}?page=shapes")
-    report("First picture", "2 s", f"{visit.stage(STAGE).evaluate(FIRST_PICTURE) / 1000:.2f} s")
-    finish(visit)
+    firsts = []
+    for _ in range(1 + VISITS):
+        visit = Visit(browser, f"{url}?page=shapes")
+        firsts.append(visit.stage(STAGE).evaluate(FIRST_PICTURE) / 1000)
+        # The first visit stays long enough to warm the server.
+        expect(visit.slider("Weights")).to_have_attribute("aria-valuetext", re.compile("100%"))
+        finish(visit)
+    report("First picture, with an empty browser cache", "2 s", spread(firsts[1:]))
     for size in ((1920, 1080), (1366, 768)):
         visit = Visit(browser, f"{url}?{STILL}", size)
         wait_until_exact(visit)

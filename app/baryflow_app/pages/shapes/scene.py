@@ -20,6 +20,7 @@ from baryflow_app.runtime.url import UrlState
 # It holds any of our solids, so that choosing another does not move the view.
 CAMERA = Camera(radius=1.14, yaw=20, pitch=22, floor=-1.02)
 _MIXTURE_SIZE, _MIXTURE_SECONDS = 500, 0.25
+_LEAST_GLIDE_SECONDS = 0.13
 
 
 def ball_radius(points: Floats, camera: Camera) -> float:
@@ -106,7 +107,8 @@ class Scene(param.Parameterized):
         self.mixture.draw(inputs=self._mixed(shares))
 
     def _draw(self, seconds: float) -> None:
-        self.stage.draw(seconds=seconds, particles=self.barycenter())
+        # A drag's moves outlast the wait for the next, so that the particles never stand still.
+        self.stage.draw(seconds=max(seconds, _LEAST_GLIDE_SECONDS), particles=self.barycenter())
         # During a drag the frames are for the barycenter, and the mixture only keeps up roughly.
         leisurely = seconds > _MIXTURE_SECONDS
         if leisurely or not self._blend.settling or time.monotonic() > self._mixture_due:
