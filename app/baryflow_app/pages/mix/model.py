@@ -70,7 +70,7 @@ def source_points(source: str, task: Task) -> Points:
 
 def _solve_map(measures: Sequence[bf.Measure], task: Task) -> list[Points]:
     """The barycenters at a lattice of weights, each continued from the last."""
-    run = bf.flow(measures, _MAP_SIZE, n_jobs=1)
+    run = bf.flow(measures, _MAP_SIZE, accelerate=True, n_jobs=1)
     task.on_cancel(run.cancel)
     barycenters = []
     for top in range(_MAP_DIVISIONS + 1):
