@@ -133,7 +133,6 @@ def build(session: Session, url: UrlState) -> Element:
         help="Draw, erase or drag inputs with the tool chosen above.",
     )
     tools = SketchTools(data, sketch, workbench.flow_stage)
-    workbench.export.stage = workbench.stage
     workbench.export.loading = lambda: loading_code(data.collection)
 
     def name_exports() -> None:
