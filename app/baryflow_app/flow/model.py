@@ -14,9 +14,10 @@ from baryflow import State
 from baryflow.transport import is_ready
 from baryflow_app.flow.inputs import Input
 from baryflow_app.flow.playback import Playback
-from baryflow_app.flow.solver import VISIBLE_TRAVEL, Frame, Leg, Solver, read_plans, solve_again
+from baryflow_app.flow.sharing import SharingSolver
+from baryflow_app.flow.solver import VISIBLE_TRAVEL, Frame, Leg, read_plans, solve_again
 from baryflow_app.runtime.job import Job, Task
-from baryflow_app.runtime.pool import Priority
+from baryflow_app.runtime.pool import POOL, Priority
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import Numbers, UrlState
 
@@ -97,7 +98,7 @@ class FlowModel(param.Parameterized):
         self.frames: list[Frame] = []
         self.playback = Playback(self._stride)
         self.job = Job(session, background=False)
-        self._solver = Solver()
+        self._solver = SharingSolver()
         self._planner = Job(session, background=False)
         self._plans_wanted = False
         # A change stays owed until its first frame arrives, even if its work is dropped or fails.
@@ -185,7 +186,7 @@ class FlowModel(param.Parameterized):
         travel = self.frames[-1].travel - self.frames[self.playback.index].travel
         return ahead < _MAX_AHEAD and travel < VISIBLE_TRAVEL
 
-    def _advance(self, solver: Solver, task: Task) -> list[Frame]:
+    def _advance(self, solver: SharingSolver, task: Task) -> list[Frame]:
         frames = solver.advance(task, _BATCH_SECONDS, VISIBLE_TRAVEL if self.animate else math.inf)
         if self._plans_wanted and frames:
             read_plans(frames[-1].state)
@@ -199,7 +200,7 @@ class FlowModel(param.Parameterized):
         change = self._owed = max(self._asked, self._owed)
         self._asked = _Change.NONE
         if change >= _Change.RESIZE or self.job.running:
-            self._solver = Solver()
+            self._solver = SharingSolver()
         if self.frames:
             del self.frames[self.playback.index + 1 :]
             self.playback.branch(self.playback.index)
@@ -209,7 +210,9 @@ class FlowModel(param.Parameterized):
         def begin(task: Task) -> list[Frame]:
             first = solver.begin(task, leg, anchor, grow)
             # A steer's first frame looks like the last one, so the next comes with it.
-            at_once = (change == _Change.STEER or not self.animate) and not leg.refine
+            # In a crowd a newcomer's does too, since it would wait behind everyone's playback.
+            at_once = change == _Change.STEER or not self.animate or (POOL.crowded and not anchor)
+            at_once = at_once and not leg.refine
             return [first, *(self._advance(solver, task) if at_once else [])]
 
         self.job.priority = Priority.CONTROL
@@ -272,7 +275,7 @@ class FlowModel(param.Parameterized):
                 self.frames[old] = replace(frame, state=None)
 
     def _fail(self, message: str) -> None:
-        self._solver = Solver()
+        self._solver = SharingSolver()
         self._owed = max(self._owed, _Change.STEER)
         self.session.notify(message)
         self._describe()

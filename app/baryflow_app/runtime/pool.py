@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections import Counter, deque
 from collections.abc import Callable
 from enum import Enum, auto
@@ -21,11 +22,16 @@ class Priority(Enum):
     BACKGROUND = auto()
 
 
+# How long a report of a crowd holds, and how often work that can wait still starts meanwhile.
+_CROWD_SECONDS = 0.05
+_TRICKLE_SECONDS = {Priority.PLAYBACK: 0.1, Priority.BACKGROUND: 3.0}
+
+
 class Pool:
     """Threads for `cores` cores that take the work of controls first.
 
     Playback and background work together always leave a thread free, so a control is answered
-    however many flows and sweeps are under way.
+    however many flows and sweeps are under way. In a crowd they slow to a trickle.
     """
 
     def __init__(self, cores: int) -> None:
@@ -35,6 +41,19 @@ class Pool:
         self._running: Counter[Priority] = Counter()
         self._changed = threading.Condition()
         self._started = False
+        self._cores = cores
+        self._crowded_until = 0.0
+        self._last_start = dict.fromkeys(Priority, 0.0)
+
+    @property
+    def crowded(self) -> bool:
+        """Whether visitors are queueing, for the event loop or for the answer to a control."""
+        controls = self._running[Priority.CONTROL] + len(self._queues[Priority.CONTROL])
+        return controls > self._cores or time.monotonic() < self._crowded_until
+
+    def give_way(self) -> None:
+        """Hold back work that can wait, since it competes with the event loop for the GIL."""
+        self._crowded_until = time.monotonic() + _CROWD_SECONDS
 
     def submit(self, call: Call, priority: Priority) -> None:
         """Queue `call` behind the others of its priority."""
@@ -66,7 +85,12 @@ class Pool:
             (Priority.PLAYBACK, spare),
             (Priority.BACKGROUND, spare and sweeping < self._background_limit),
         )
-        return next((priority for priority, may in turns if may and self._queues[priority]), None)
+        ready = (priority for priority, may in turns if may and self._queues[priority])
+        return next(filter(self._is_due, ready) if self.crowded else ready, None)
+
+    def _is_due(self, priority: Priority) -> bool:
+        pause = _TRICKLE_SECONDS.get(priority, 0)
+        return time.monotonic() >= self._last_start[priority] + pause
 
     def _work(self) -> None:
         while True:
@@ -75,7 +99,9 @@ class Pool:
     def _run_next(self) -> None:
         with self._changed:
             while (priority := self._next_priority()) is None:
-                self._changed.wait()
+                # Nothing announces the end of a crowd.
+                self._changed.wait(_CROWD_SECONDS if any(self._queues.values()) else None)
+            self._last_start[priority] = time.monotonic()
             call = self._queues[priority].popleft()
             self._running[priority] += 1
         try:

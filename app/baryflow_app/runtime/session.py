@@ -13,6 +13,7 @@ from baryflow_app.runtime.storage import TabStorage
 logger = logging.getLogger(__name__)
 
 _KEPT_NOTICES = 5
+_ROUNDS_A_TURN = 4
 
 
 class Cancellable(Protocol):
@@ -62,15 +63,20 @@ class Session(param.Parameterized):
 
     def drain(self) -> None:
         """Run the calls that have arrived. One that fails becomes a notice."""
+        # A turn is dear, so it also takes what its own calls lead to. It ends all the same, or a
+        # fast job would starve other visitors.
+        self._awake = True
+        for _ in range(_ROUNDS_A_TURN):
+            for _ in range(len(self._calls)):
+                try:
+                    if not self.closed:
+                        self._calls.popleft()()
+                except Exception as error:
+                    self.notify(explain(error))
         self._awake = False
-        # Calls that arrive meanwhile wait their turn, or a fast job would starve other visitors.
-        for _ in range(len(self._calls)):
-            if self.closed:
-                return
-            try:
-                self._calls.popleft()()
-            except Exception as error:
-                self.notify(explain(error))
+        if self._calls:
+            self._awake = True
+            self._wake()
 
     def notify(self, text: str) -> None:
         """Show the visitor a message, as plain text."""

@@ -19,6 +19,8 @@ def prepare() -> None:
     # A solve takes the interpreter's lock back after each kernel call. At the default 5 ms, waiting
     # for it behind a sweep would cost more than the calls themselves.
     sys.setswitchinterval(0.0005)
+    # A visit makes tens of thousands of objects that stay, and the collector stops every thread.
+    gc.set_threshold(50_000, 20, 100)
     POOL.submit(_prepare, Priority.BACKGROUND)
 
 

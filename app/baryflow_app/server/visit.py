@@ -3,7 +3,8 @@
 import ctypes
 import gc
 import sys
-from functools import cache
+from collections import deque
+from functools import cache, partial
 
 from bokeh.document import Document
 from bokeh.events import ConnectionLost
@@ -18,14 +19,18 @@ from baryflow_app.toolkit.turns import Turns
 
 # Time for Bokeh to let go of a closed session, and for its workers to stop.
 _RELEASE_SECONDS = 1
+_LATEST_CLOSING: deque[object] = deque(maxlen=1)
 
 
 class AppSurface(Surface):
     _esm = surface_module("canvas", "flow", "export", "blend", "pages", "server")
 
 
-def _release_memory() -> None:
+def _release_memory(closing: object) -> None:
     """Free closed visits, whose models refer to each other, and hand their pages back."""
+    # A class leaves together, and one pass serves them all.
+    if closing not in _LATEST_CLOSING:
+        return
     gc.collect()
     # Only glibc has this call, and only glibc needs it.
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
@@ -51,7 +56,8 @@ def open_session(document: Document, admission: Admission | None = None) -> None
 
     def release(context: object) -> None:
         leave(context)
-        turns.later(_RELEASE_SECONDS, _release_memory)
+        _LATEST_CLOSING.append(seat)
+        turns.later(_RELEASE_SECONDS, partial(_release_memory, seat))
 
     turns = Turns()
     session = Session(turns.wake)

@@ -8,7 +8,12 @@ from contextlib import suppress
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
+from baryflow_app.runtime.pool import POOL
 from baryflow_app.runtime.session import Session
+
+# The turns of all sessions that have been asked for and not finished, and how many make a crowd.
+_WAITING: set[asyncio.Task[None]] = set()
+_CROWD = 6
 
 
 def _running_loop() -> asyncio.AbstractEventLoop | None:
@@ -27,7 +32,6 @@ class Turns:
 
     def __init__(self) -> None:
         self._loop: asyncio.AbstractEventLoop | None = None
-        self._waiting: set[asyncio.Task[None]] = set()
         self._served = True
         self._kernel_loop = _running_loop()
 
@@ -69,8 +73,10 @@ class Turns:
         elif not self._session.closed and (context := self._document.session_context):
             # Not a next-tick callback: adding one changes the document, which needs its lock.
             task = asyncio.ensure_future(context.with_locked_document(self._take_turn))
-            self._waiting.add(task)
-            task.add_done_callback(self._waiting.discard)
+            _WAITING.add(task)
+            task.add_done_callback(_WAITING.discard)
+            if len(_WAITING) > _CROWD:
+                POOL.give_way()
 
     async def _take_turn(self, document: Document) -> None:
         # Bokeh's hold, not Panel's, whose write queue can strand a message if the socket is busy.
