@@ -13,6 +13,8 @@ from baryflow_app.toolkit.layout import column, grid
 from baryflow_app.toolkit.text import Text
 
 IMAGE_BOUNDS: Bounds = (-0.5, 27.5, -0.5, 27.5)
+# Digits leave a margin in their images, and clothes fill them.
+WINDOWS: dict[str, Bounds] = {"mnist": (1, 27, 0, 26), "fashion": (-1.5, 28.5, -1.5, 28.5)}
 _BIN_WIDTH = 8
 # Bars are as high as log₁₀ of their count, so they start below zero for a count of one to show.
 _FLOOR, _CEILING = -0.25, 3.2

@@ -15,7 +15,7 @@ from baryflow_app.runtime.url import Numbers, UrlState
 
 CLASSES = range(10)
 RESOLUTIONS = (10, 20, 40, 80, 160)
-_MAX_IMAGES = 200
+MAX_IMAGES = 200
 # A thumbnail cannot show more particles, and more would hold a shared worker for long.
 _MAX_GALLERY_SIZE = 200
 
@@ -58,9 +58,14 @@ class Explorer(param.Parameterized):
     """`flow` averages `sample`; `gallery` has every class, and `strip` the paper's resolutions."""
 
     view = param.Selector(
-        objects={"Flow": "flow", "Resolution": "resolution", "Image to cloud": "cloud"},
+        objects={
+            "Flow": "flow",
+            "Styles": "styles",
+            "Resolution": "resolution",
+            "Image to cloud": "cloud",
+        },
         label="View",
-        doc="Watch the flow, compare support sizes, or see how an image becomes a measure.",
+        doc="See the flow, how the class varies, support sizes, or an image as a measure.",
     )
     collection = param.Selector(
         objects={"MNIST digits": "mnist", "Fashion-MNIST": "fashion"},
@@ -69,10 +74,10 @@ class Explorer(param.Parameterized):
     )
     label = param.Selector(default=8, objects=list(CLASSES))
     count = param.Integer(
-        100, bounds=(1, _MAX_IMAGES), label="Images", doc="How many images of a class to average."
+        100, bounds=(1, MAX_IMAGES), label="Images", doc="How many images of a class to average."
     )
     draw = param.Integer(0, bounds=(0, 9999), doc="The seed of the random sample.")
-    omitted = Numbers(bounds=(0, _MAX_IMAGES - 1), max_length=_MAX_IMAGES, integer=True)
+    omitted = Numbers(bounds=(0, MAX_IMAGES - 1), max_length=MAX_IMAGES, integer=True)
     inspected = param.Integer(4, bounds=(0, 19), doc="The image whose conversion is shown.")
     sample = param.Parameter(doc="The `ImageSample` that the settings describe.")
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,13 +10,15 @@ from numpy.typing import NDArray
 from baryflow import Measure
 from baryflow_app.canvas.density import contours
 from baryflow_app.canvas.gallery import Gallery, Tile
-from baryflow_app.canvas.layers import Bounds, Labels, Lines, Points, Raster
+from baryflow_app.canvas.layers import Labels, Lines, Points, Raster
 from baryflow_app.canvas.stage import Stage
 from baryflow_app.flow.clouds import particle_radius
 from baryflow_app.flow.display import Display
 from baryflow_app.images.classes import COLLECTIONS
-from baryflow_app.images.conversion import Conversion
+from baryflow_app.images.conversion import WINDOWS, Conversion
 from baryflow_app.pages.digits.model import RESOLUTIONS, Explorer
+from baryflow_app.pages.digits.styles.model import Styles
+from baryflow_app.pages.digits.styles.view import StylesView
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import UrlState
 from baryflow_app.toolkit.controls import button, progress, segments, slider, tabs
@@ -24,12 +27,11 @@ from baryflow_app.toolkit.layout import bench, card, row, spacer
 from baryflow_app.toolkit.text import Text, number
 from baryflow_app.workbench import Workbench
 
-# Digits leave a margin in their images, and clothes fill them.
-_WINDOWS: dict[str, Bounds] = {"mnist": (1, 27, 0, 26), "fashion": (-1.5, 28.5, -1.5, 28.5)}
-
 
 def build(session: Session, url: UrlState) -> Element:
     explorer = Explorer(session, url)
+    styles = Styles(session, url, explorer)
+    styles_view = cache(lambda: StylesView(session, styles))
     workbench = Workbench(explorer.flow, url, display=Display(density=True))
     views = {
         "flow": workbench.stage_card(),
@@ -37,19 +39,28 @@ def build(session: Session, url: UrlState) -> Element:
         "cloud": _conversion_card(explorer),
     }
     mean = _mean_card(explorer)
-    page = bench(
-        [_images_card(explorer), workbench.settings_card(unfolded=True)],
-        [_gallery_card(explorer), *views.values()],
+    images, gallery = _images_card(explorer), _gallery_card(session, explorer)
+    columns = (
+        [images, workbench.settings_card(unfolded=True)],
+        [gallery, *views.values()],
         [workbench.status_card(), mean, workbench.curves_card()],
     )
+    page = bench(*columns)
 
     def show_view() -> None:
         for name, view in views.items():
             view.visible = name == explorer.view
-        page.objects[-1].visible = explorer.view == "flow"
+        shown = columns
+        # Swapped in rather than unhidden, because a hidden play button would keep its keys.
+        if explorer.view == "styles":
+            cards = styles_view()
+            shown = [images, cards.left], [gallery, cards.centre], [cards.right]
+        for side, objects in zip(page.objects, shown, strict=True):
+            side.objects = objects
+        page.objects[-1].visible = explorer.view in ("flow", "styles")
 
     def fit_window() -> None:
-        workbench.display.bounds = _WINDOWS[explorer.collection]
+        workbench.display.bounds = WINDOWS[explorer.collection]
 
     # Large type leaves room for the curves or for the pixel mean, which Resolution also shows.
     follow(lambda: setattr(mean, "visible", not session.presenter), session.param.presenter)
@@ -67,7 +78,7 @@ def _image_tiles(explorer: Explorer, count: int) -> list[Tile]:
     return [Tile(f"Image {at + 1}", [Raster(image)]) for at, image in enumerate(images)]
 
 
-def _gallery_card(explorer: Explorer) -> Element:
+def _gallery_card(session: Session, explorer: Explorer) -> Element:
     gallery = Gallery(
         "Prototypes",
         columns=10,
@@ -76,16 +87,21 @@ def _gallery_card(explorer: Explorer) -> Element:
     )
 
     def refresh() -> None:
-        names, window = COLLECTIONS[explorer.collection]().class_names, explorer.collection
+        names, window = COLLECTIONS[explorer.collection]().class_names, WINDOWS[explorer.collection]
+        # On a projector the map of styles needs the height.
+        low = session.presenter and explorer.view == "styles"
+        gallery.update(look="dense" if low else "", aspect=1.7 if low else 1)
+        scale = 0.2 if low else 0.36
         gallery.show(
             [
-                Tile(name, [_particles(found.points, 0.36)] if found else [], _WINDOWS[window])
+                Tile(name, [_particles(found.points, scale)] if found else [], window)
                 for name, found in zip(names, explorer.gallery.found, strict=True)
             ]
         )
         gallery.mark(explorer.label)
 
-    follow(refresh, explorer.gallery.param.found, explorer.param.sample)
+    changes = [explorer.gallery.param.found, explorer.param.sample, explorer.param.view]
+    follow(refresh, *changes, session.param.presenter)
     return card(
         "", row(tabs(explorer.param.view), spacer(), progress(explorer.gallery.job)), gallery
     )
@@ -132,7 +148,7 @@ def _mean_card(explorer: Explorer) -> Element:
     stage = Stage("Pixel mean and barycenter", height=140)
 
     def show_mean() -> None:
-        left, right, bottom, top = _WINDOWS[explorer.collection]
+        left, right, bottom, top = WINDOWS[explorer.collection]
         width = right - left
         stage.draw(
             bounds=(left, right + width, bottom - 0.13 * width, top),
@@ -144,7 +160,7 @@ def _mean_card(explorer: Explorer) -> Element:
         )
 
     def show_particles() -> None:
-        left, right, *_ = _WINDOWS[explorer.collection]
+        left, right, *_ = WINDOWS[explorer.collection]
         if frame := explorer.flow.frame:
             moved = frame.points + np.array([right - left, 0])
             stage.draw(seconds=0.3, particles=_particles(moved, 0.85))
@@ -160,7 +176,7 @@ def _resolution_card(explorer: Explorer) -> Element:
     def refresh() -> None:
         if explorer.view != "resolution" or not explorer.strip.found:
             return
-        window = _WINDOWS[explorer.collection]
+        window = WINDOWS[explorer.collection]
         above, below = [], []
         for size, found in zip(RESOLUTIONS, explorer.strip.found, strict=True):
             dots = [_particles(found.points, 0.65)] if found else []
