@@ -43,6 +43,9 @@ ANSWERS = """async (map, [shape, x, y, count]) => {
     }
     return waits;
 }"""
+KEEP_FITTING = """(button) => setInterval(() => {
+    if (!button.getRootNode().querySelector(".unsettled")) button.click();
+}, 500)"""
 
 
 def link(url: str, sample: ImageSample) -> str:
@@ -77,7 +80,7 @@ def measure(browser: Browser, url: str, name: str, sample: ImageSample) -> None:
     other = Visit(
         browser, link(url, ImageSample("fashion", sample.label, 200, 1 + 1000 * sample.label))
     )
-    other.button("Resample").evaluate("(button) => setInterval(() => button.click(), 700)")
+    other.button("Resample").evaluate(KEEP_FITTING)
     crowded = drag_answers(visit)
     if visit.problems or other.problems:
         raise SystemExit(f"{name}: {visit.problems + other.problems}")
