@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from baryflow.checks import Floats
 from baryflow.measure import Measure
 from baryflow.transport.kernel.batch import Bases, Clouds, solve_batch
-from baryflow.transport.kernel.optimisers import DENSE, SIFTED
+from baryflow.transport.kernel.multiscale import first_basis
 from baryflow.transport.kernel.sifted_simplex import optimise_sifted
 from baryflow.transport.kernel.simplex import optimise_densely
+from baryflow.transport.kernel.stages import DENSE, SIFTED
 from baryflow.transport.kernel.survey import survey
 from baryflow.transport.threads import Halt, share
 
@@ -78,13 +79,14 @@ def solve_jobs(
     count, dimension = len(jobs), sources.points.shape[1]
     displacements = np.empty((count, displacement_rows, dimension))
     outputs = displacements, np.empty((count, dimension)), np.empty(count)
-    optimisers = optimise_densely().address, optimise_sifted().address if bases.sifts else 0
+    sifted_loop = optimise_sifted().address if bases.sifts else 0
+    stages = first_basis().address, optimise_densely().address, sifted_loop
     tally = np.zeros(2, np.int64)
     next_batch = int(_pulse[0]) + 2  # This batch's leader beats once.
 
     def drain(leading: bool) -> bool:
         waiting = tally, _pulse, 0 if leading else next_batch
-        return solve_batch(sources, targets, jobs, bases, optimisers, *outputs, *waiting, halt.flag)
+        return solve_batch(sources, targets, jobs, bases, stages, *outputs, *waiting, halt.flag)
 
     share(drain, min(threads, count), pairs * max(1, dimension / 16), halt)
     return outputs

@@ -14,8 +14,8 @@ from baryflow.checks import Floats
 from baryflow.measure import Measure
 from baryflow.transport.engine import Engine, Matching
 from baryflow.transport.kernel.batch import SKETCH_AXES, Clouds
-from baryflow.transport.kernel.optimisers import DENSE, TIED
 from baryflow.transport.kernel.readout import read_arcs
+from baryflow.transport.kernel.stages import DENSE, TIED
 from baryflow.transport.limits import MOST_PAIRS
 from baryflow.transport.packing import new_bases, solve_jobs
 

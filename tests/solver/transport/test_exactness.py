@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import baryflow as bf
 from baryflow.transport import Halt, nearest_centres, packing, squared_distances
-from baryflow.transport.kernel import pricing
+from baryflow.transport.kernel import pricing, screen
 from tests.solver.truth import assert_optimal, pot_cost, two_clouds, weighted_clouds
 
 CLOUDS = {
@@ -90,7 +90,7 @@ def test_the_sifted_loop_solves_larger_problems_exactly(cloud, masses, shape):
 
 @pytest.mark.parametrize("cloud", ["clusters", "curve", "pixels"])
 def test_a_screen_that_skips_distant_hubs_misses_nothing(cloud):
-    m, n = pricing._BOXED_HUBS + 5, pricing._BOXED_SPOKES + 203
+    m, n = screen._BOXED_HUBS + 5, screen._BOXED_SPOKES + 203
     check_cold_and_warm(np.random.default_rng(0), cloud, "counts", m, n, 2)
 
 

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from baryflow.transport.kernel.jit import entry, hot, routine, wide
 from baryflow.transport.kernel.lanes import count_up, peek
-from baryflow.transport.kernel.multiscale import Indices, Units, first_basis, kd_order
-from baryflow.transport.kernel.optimisers import DENSE, optimise
+from baryflow.transport.kernel.multiscale import Indices, Units, kd_order
 from baryflow.transport.kernel.pricing import Floats
 from baryflow.transport.kernel.readout import list_arcs, summarise
+from baryflow.transport.kernel.stages import DENSE, run_stage
 from baryflow.transport.kernel.units import to_crumbs
 
 _SPINS = 4_000_000  # A millisecond or two.
@@ -126,7 +126,7 @@ def solve_batch(
     targets: Clouds,
     jobs: NDArray[np.int64],
     bases: Bases,
-    optimisers: tuple[int, int],
+    stages: tuple[int, int, int],
     displacements: Floats,
     shifts: Floats,
     shape_costs: Floats,
@@ -137,14 +137,14 @@ def solve_batch(
 ) -> bool:
     """Solve each job (source cloud, target cloud, basis), filling that row of the outputs.
 
-    `optimisers` are the addresses of the dense and the sifted one. `displacements` may have no
+    `stages` are the addresses of `first_basis` and of the two loops. `displacements` may have no
     rows. `tally` counts the jobs that all threads have taken and finished. A leading thread passes
     `until=0` and beats `pulse`; an assistant passes the count of beats to wait for. Once `halt[0]`
     is set the call returns, and the outputs mean nothing.
     """
     if not until:
         count_up(pulse)
-    dimension = sources.points.shape[1]
+    dimension, (first_basis, dense_loop, sifted_loop) = sources.points.shape[1], stages
     while not peek(halt):
         job = count_up(tally)
         if job >= len(jobs):
@@ -161,7 +161,7 @@ def solve_batch(
         rows = slice(bases.starts[basis], bases.starts[basis + 1])
         order, parent, flow = bases.order[rows], bases.parent[rows], bases.flow[rows]
         hubs, nodes = len(hub_points), len(order)
-        optimiser = optimisers[0] if bases.rules[basis] == DENSE else optimisers[1]
+        loop = dense_loop if bases.rules[basis] == DENSE else sifted_loop
 
         if bases.roots[basis, 0] < 0:
             sketch = _sketch(hub_points, spoke_points)
@@ -171,17 +171,15 @@ def solve_batch(
                 kd_order(sketch[rows], order[rows])
                 bases.roots[basis, side] = _most_central(sketch[rows], order[rows], mean)
                 _arrange(sketch[rows], order[rows], bases.roots[basis, side], arranged[rows])
-            crumbs = np.empty(nodes, np.int64)
-            to_crumbs(hub_masses, spoke_masses, order, hubs + bases.roots[basis, 1], crumbs)
-            first_basis(
-                optimiser, hubs, bases.roots[basis, 0], arranged, crumbs, parent, flow, halt
-            )
+            root, sink = bases.roots[basis, 0], hubs + bases.roots[basis, 1]
+            to_crumbs(hub_masses, spoke_masses, order, sink, flow)
+            run_stage(first_basis, hubs, root, (loop, wide(0)), arranged, parent, flow, halt)
 
         root, points = bases.roots[basis, 0], np.empty((nodes, dimension))
         _arrange(hub_points, order[:hubs], root, points[:hubs])
         _arrange(spoke_points, order[hubs:], bases.roots[basis, 1], points[hubs:])
-        bases.rules[basis] = optimise(
-            optimiser, hubs, root, hubs, wide(0), points, parent, flow, halt
+        bases.rules[basis] = run_stage(
+            loop, hubs, root, (hubs, wide(0)), points, parent, flow, halt
         )
 
         arc_rows, arc_columns = np.empty(nodes, np.uint32), np.empty(nodes, np.uint32)

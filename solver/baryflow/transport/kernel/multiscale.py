@@ -5,12 +5,15 @@ groups are matched, then halved, and so on. Halving a node of a spanning tree le
 tree that is feasible and nearly optimal, so each level needs few pivots.
 """
 
+from typing import Any
+
 import numpy as np
+from numba import carray
 from numpy.typing import NDArray
 
-from baryflow.transport.kernel.jit import entry, hot, routine, wide
-from baryflow.transport.kernel.optimisers import optimise
+from baryflow.transport.kernel.jit import apart, entry, hot, routine, wide
 from baryflow.transport.kernel.pricing import Floats
+from baryflow.transport.kernel.stages import STAGE, run_stage
 from baryflow.transport.kernel.tree import hang
 
 Indices = NDArray[np.uint32]
@@ -123,19 +126,28 @@ def _halve(
     return arcs
 
 
-@routine
+@apart(STAGE)
 def first_basis(
-    optimiser: int,
     hubs: int,
+    nodes: int,
+    dimension: int,
     root: int,
-    points: Floats,
-    units: Units,
-    parent: Indices,
-    flow: Units,
-    halt: NDArray[np.int64],
-) -> None:
-    """Fill `parent` and `flow` with a feasible tree. Each side of `points` is in k-d order."""
-    nodes, dimension = points.shape
+    loop: int,
+    _unused: int,
+    points_at: Any,
+    parent_at: Any,
+    flow_at: Any,
+    halt_at: Any,
+) -> int:
+    """Make a feasible tree, with the help of the simplex loop at an address.
+
+    Each side of the points is in k-d order, and `flow` comes in holding each node's mass.
+    """
+    points, halt = carray(points_at, (nodes, dimension)), carray(halt_at, 1)
+    parent, flow = carray(parent_at, nodes), carray(flow_at, nodes)
+    units = np.empty(nodes, np.int64)
+    for v in range(nodes):
+        units[v] = flow[v]
     arc_hub, arc_spoke = np.empty(nodes, np.uint32), np.empty(nodes, np.uint32)
     arc_flow, degree = np.empty(nodes, np.int64), np.empty(nodes, np.uint32)
     centres = np.empty((nodes, dimension))
@@ -172,9 +184,9 @@ def first_basis(
         top = root >> hub_depth
         hang(top, degree[: m + n], parent[: m + n], flow[: m + n])
         if m + n == nodes:
-            return
+            return 1
         if m > 1:
-            optimise(optimiser, m, top, hubs, wide(1), centres[: m + n], parent, flow, halt)
+            run_stage(loop, m, top, (hubs, wide(1)), centres[: m + n], parent, flow, halt)
         arcs = 0
         for v in range(m + n):
             if v != top:

@@ -14,14 +14,9 @@ from baryflow.transport.kernel.jit import hot, routine, unsigned
 from baryflow.transport.kernel.lanes import (
     WIDTH,
     bytes_to_line,
-    gather,
     lane_sum,
-    lanes_above,
     larger,
-    largest,
     load,
-    lowest_bit,
-    magnitude,
     minus,
     peek,
     plus,
@@ -36,7 +31,6 @@ Floats = NDArray[np.float64]
 
 UNAFFORDABLE = 1e305  # The price of the padding that fills the last vector of hubs.
 SCREENED = 2 * WIDTH  # Spokes that `screen` takes at once.
-_BOXED_HUBS, _BOXED_SPOKES = 96, 400  # From these sizes on, `screen` skips distant hubs.
 _EPSILON = 2.0**-52
 
 # Gains are tabulated above this dimension, if the table fits. The more a gain costs to compute
@@ -54,7 +48,6 @@ class Market(NamedTuple):
     size: Floats  # by node: its norm, scaled so that a product of two bounds a gain's rounding
     price: Floats  # by padded hub
     doubt: Floats  # by hub: a bound on the rounding error of its price
-    margin: float  # a generous bound on the rounding error of any score, at given prices
 
 
 @routine
@@ -81,16 +74,21 @@ def new_market(hubs: int, points: Floats, halt: NDArray[np.int64]) -> Market:
     _tabulate(points[hubs:], columns, table, halt)
     for v in range(nodes):
         size[v] = dot(points, unsigned(v), unsigned(v))
-    longest_hub = longest_spoke = 0.0
     rounding = (3 + np.sqrt(dimension)) * _EPSILON
     for v in range(nodes):
         size[v] = np.sqrt(rounding * size[v])
-    for v in range(hubs):
-        longest_hub = max(longest_hub, size[v])
-    for v in range(hubs, nodes):
-        longest_spoke = max(longest_spoke, size[unsigned(v)])
-    margin = 64 * longest_hub * longest_spoke
-    return Market(hubs, points, columns, table, plane, size, price, np.empty(hubs), margin)
+    return Market(hubs, points, columns, table, plane, size, price, np.empty(hubs))
+
+
+@hot
+def widest_rounding(market: Market) -> float:
+    """A generous bound on the rounding error of any score, at given prices."""
+    longest_hub = longest_spoke = 0.0
+    for v in range(market.hubs):
+        longest_hub = max(longest_hub, market.size[v])
+    for v in range(market.hubs, len(market.size)):
+        longest_spoke = max(longest_spoke, market.size[unsigned(v)])
+    return 64 * longest_hub * longest_spoke
 
 
 @hot
@@ -194,76 +192,8 @@ def judge(market: Market, parent: NDArray[np.uint32], hub: int, spoke: int) -> t
 
 
 @hot
-def _planar_score(x: Any, y: Any, hub_x: Any, hub_y: Any, price: Any) -> Any:
+def planar_score(x: Any, y: Any, hub_x: Any, hub_y: Any, price: Any) -> Any:
     return plus(times(y, hub_y), minus(times(x, hub_x), price))
-
-
-@hot
-def _held(market: Market, tree: Tree, first: int, x: Any, y: Any) -> Any:
-    """The scores that eight spokes give their owners."""
-    parent, columns = tree.parent, market.columns
-    owner_x, owner_y = gather(columns[0], parent, first), gather(columns[1], parent, first)
-    return _planar_score(x, y, owner_x, owner_y, gather(market.price, parent, first))
-
-
-@hot
-def _middle_and_reach(left: Any, right: Any) -> tuple[Any, Any]:
-    zero = splat(0.0)
-    most, least = (
-        largest(larger(left, right)),
-        -largest(larger(minus(zero, left), minus(zero, right))),
-    )
-    return splat((most + least) / 2), splat((most - least) / 2)
-
-
-@hot
-def screen(market: Market, tree: Tree, first: int, surplus: Floats) -> float:
-    """Fill `surplus` for the spokes from `first`, and return its maximum.
-
-    No hub can improve on a spoke whose surplus is not positive. With a spoke in each lane and no
-    need to know which hub won, this is several times as quick as `price_all`.
-    """
-    columns, price, plane, row = market.columns, market.price, market.plane, first - market.hubs
-    x0, y0 = load(plane[0], row), load(plane[1], row)
-    x1, y1 = load(plane[0], row + WIDTH), load(plane[1], row + WIDTH)
-    held0, held1 = _held(market, tree, first, x0, y0), _held(market, tree, first + WIDTH, x1, y1)
-    best0 = best1 = splat(-np.inf)
-    if market.hubs < _BOXED_HUBS or plane.shape[1] < _BOXED_SPOKES:
-        for i in range(market.hubs):
-            hub_x, hub_y, cost = splat(columns[0, i]), splat(columns[1, i]), splat(price[i])
-            best0 = larger(_planar_score(x0, y0, hub_x, hub_y, cost), best0)
-            best1 = larger(_planar_score(x1, y1, hub_x, hub_y, cost), best1)
-    else:
-        # Skip the hubs that stay below the held scores all over the spokes' bounding box. Scores
-        # are taken less the gain of one owner, which leaves the held ones nearly level.
-        x, reach_x = _middle_and_reach(x0, x1)
-        y, reach_y = _middle_and_reach(y0, y1)
-        owner = tree.parent[unsigned(first + WIDTH)]
-        owner_x, owner_y = splat(columns[0, owner]), splat(columns[1, owner])
-        floor = -largest(
-            larger(
-                _planar_score(x0, y0, owner_x, owner_y, held0),
-                _planar_score(x1, y1, owner_x, owner_y, held1),
-            )
-        )
-        floor -= market.margin
-        for start in range(0, len(price), WIDTH):
-            away_x = minus(load(columns, start), owner_x)
-            away_y = minus(load(columns, len(price) + start), owner_y)
-            most = _planar_score(x, y, away_x, away_y, load(price, start))
-            most = plus(times(reach_x, magnitude(away_x)), most)
-            lanes = lanes_above(plus(times(reach_y, magnitude(away_y)), most), floor)
-            while lanes:
-                i = unsigned(start + lowest_bit(lanes))
-                lanes &= lanes - 1
-                hub_x, hub_y, cost = splat(columns[0, i]), splat(columns[1, i]), splat(price[i])
-                best0 = larger(_planar_score(x0, y0, hub_x, hub_y, cost), best0)
-                best1 = larger(_planar_score(x1, y1, hub_x, hub_y, cost), best1)
-    best0 = minus(minus(best0, held0), gather(market.doubt, tree.parent, first))
-    best1 = minus(minus(best1, held1), gather(market.doubt, tree.parent, first + WIDTH))
-    store(surplus, 0, best0)
-    store(surplus, WIDTH, best1)
-    return largest(larger(best0, best1))
 
 
 @hot
@@ -279,7 +209,7 @@ def price_all(market: Market, spoke: int, held: float) -> Any:
     elif len(columns) == 2:
         x, y = splat(points[spoke, 0]), splat(points[spoke, 1])
         for i in range(0, padded, WIDTH):
-            excess = _planar_score(x, y, load(columns, i), load(columns, padded + i), base)
+            excess = planar_score(x, y, load(columns, i), load(columns, padded + i), base)
             best = larger(tagged(minus(excess, load(price, i)), i), best)
     else:
         for i in range(0, padded, WIDTH):

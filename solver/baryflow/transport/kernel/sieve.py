@@ -32,7 +32,14 @@ from baryflow.transport.kernel.lanes import (
     tagged,
     times,
 )
-from baryflow.transport.kernel.pricing import UNAFFORDABLE, Floats, Market, judge, score
+from baryflow.transport.kernel.pricing import (
+    UNAFFORDABLE,
+    Floats,
+    Market,
+    judge,
+    score,
+    widest_rounding,
+)
 from baryflow.transport.kernel.shortlist import Shortlists
 
 AXES = 3
@@ -150,14 +157,16 @@ def sift_all(
         doubt, hub_size = max(doubt, market.doubt[i]), max(hub_size, market.size[i])
         sieve.columns[0, _PRICE * stride + i] = market.price[i]
 
+    margin = widest_rounding(market) + 4 * doubt
     columns, numbers = sieve.columns[_LEVELS], sieve.hubs[_LEVELS]
     most, best_hub, best_spoke, as_good = 0.0, 0, 0, 0
     for box in range(len(sieve.boxes) - 1):
         if peek(halt):
             return 0, 0, False
+        # Sift anew for each box, large or small, that begins here.
         for level in range(max(0, _LEVELS - 1 - lowest_bit(box | 1 << 32) // _NESTING), _LEVELS):
             boxes = 1 << (_NESTING * (_LEVELS - 1 - level))
-            _sift(sieve, level, box, boxes, market.margin + 4 * doubt)
+            _sift(sieve, level, box, boxes, margin)
         for j in range(box * BOX, min((box + 1) * BOX, len(points) - hubs)):
             spoke = unsigned(hubs + j)
             owner, (x, y, z) = parent[spoke], _position(points, hubs + j)
@@ -171,11 +180,8 @@ def sift_all(
             store_tags(lists.hubs, start, winners)
             for k in range(WIDTH):
                 lists.hubs[unsigned(start + k)] = numbers[lists.hubs[unsigned(start + k)]]
-            store(
-                lists.gains,
-                start,
-                plus(plus(winners, splat(held)), gather(market.price, lists.hubs, start)),
-            )
+            prices = gather(market.price, lists.hubs, start)
+            store(lists.gains, start, plus(plus(winners, splat(held)), prices))
             if largest(winners) > max(most, market.doubt[owner]):
                 hub = wide(numbers[tag_of(largest(winners))])
                 excess, rounding = judge(market, parent, hub, hubs + j)

@@ -12,19 +12,19 @@ from numba import carray
 
 from baryflow.transport.kernel.jit import apart
 from baryflow.transport.kernel.lanes import peek
-from baryflow.transport.kernel.optimisers import OPTIMISER, SIFTED, TIED
 from baryflow.transport.kernel.pricing import judge, new_market, reprice
 from baryflow.transport.kernel.shortlist import best_shortlisted, new_shortlists
 from baryflow.transport.kernel.sieve import BOX, new_sieve, sift_all
+from baryflow.transport.kernel.stages import SIFTED, STAGE, TIED
 from baryflow.transport.kernel.tour import new_tour, pivot_on_tour
 from baryflow.transport.kernel.tree import new_tree
 
 _REST = 8  # A box that gave no pivot is passed over until the next of every so many sweeps.
-_DULL, _DULL_SWEEPS = 12, 2  # A round ends after these sweeps with a pivot in under 1 box of 12,
-_STALE = 0.3  # or after this many pivots for each node.
+_DULL = 12  # A whole sweep is dull if at most one box in this many gives a pivot.
+_DULL_SWEEPS, _STALE = 2, 0.3  # A round ends after so many of those, or of pivots for each node.
 
 
-@apart(OPTIMISER)
+@apart(STAGE)
 def optimise_sifted(
     hubs: int,
     nodes: int,
@@ -40,11 +40,8 @@ def optimise_sifted(
     halt = carray(halt_at, 1)
     tree = new_tree(hubs, root, carray(parent_at, nodes), carray(flow_at, nodes))
     market = new_market(hubs, carray(points_at, (nodes, dimension)), halt)
-    lists, tour, sieve = (
-        new_shortlists(hubs, nodes),
-        new_tour(hubs, len(tree.node)),
-        new_sieve(market),
-    )
+    lists, sieve = new_shortlists(hubs, nodes), new_sieve(market)
+    tour = new_tour(hubs, len(tree.node))
     parent, price, spokes = tree.parent, market.price, nodes - hubs
     boxes = (spokes - 1) // BOX + 1
     lively = np.empty(boxes, np.int64)  # The boxes that gave a pivot in the last sweep.

@@ -12,7 +12,6 @@ from numba import carray
 
 from baryflow.transport.kernel.jit import apart, hot, unsigned, wide
 from baryflow.transport.kernel.lanes import WIDTH, largest, peek, tag_of
-from baryflow.transport.kernel.optimisers import DENSE, OPTIMISER
 from baryflow.transport.kernel.pricing import (
     SCREENED,
     Floats,
@@ -22,15 +21,16 @@ from baryflow.transport.kernel.pricing import (
     price_all,
     reprice,
     score,
-    screen,
     tolerance,
 )
+from baryflow.transport.kernel.screen import screen, skipping_margin
 from baryflow.transport.kernel.shortlist import (
     Shortlists,
     best_shortlisted,
     new_shortlists,
     remember,
 )
+from baryflow.transport.kernel.stages import DENSE, STAGE
 from baryflow.transport.kernel.tree import Tree, new_tree, pivot
 
 _SHORTLIST_PAYS = 3  # Go on while more than one block in this many gives a pivot.
@@ -43,6 +43,7 @@ def _best_of_all(
     market: Market,
     lists: Shortlists,
     listed: int,
+    margin: float,
     surplus: Floats,
     first: int,
     drift: float,
@@ -54,7 +55,7 @@ def _best_of_all(
     nodes, screened = len(tree.parent), len(market.plane) > 0
     if screened:
         first = min(first, nodes - SCREENED)
-        if screen(market, tree, first, surplus) <= drift:
+        if screen(market, tree, first, margin, surplus) <= drift:
             return 0, 0, listed
     most, best_hub, best_spoke = 0.0, 0, 0
     for k in range(min(SCREENED, nodes - first)):
@@ -73,7 +74,7 @@ def _best_of_all(
     return best_hub, best_spoke, listed
 
 
-@apart(OPTIMISER)
+@apart(STAGE)
 def optimise_densely(
     hubs: int,
     nodes: int,
@@ -89,7 +90,11 @@ def optimise_densely(
     halt = carray(halt_at, 1)
     tree = new_tree(hubs, root, carray(parent_at, nodes), carray(flow_at, nodes))
     market = new_market(hubs, carray(points_at, (nodes, dimension)), halt)
-    lists, surplus = new_shortlists(hubs, nodes), np.empty(SCREENED)
+    lists, margin, surplus = (
+        new_shortlists(hubs, nodes),
+        skipping_margin(market),
+        np.empty(SCREENED),
+    )
     parent, price, full_sweeps = tree.parent, market.price[:hubs], _COARSE_SWEEPS if coarse else -1
     used, listed, full, drift = wide(0), wide(0), True, 0.0
     while True:
@@ -104,7 +109,7 @@ def optimise_densely(
                 return DENSE
             if full:
                 hub, spoke, listed = _best_of_all(
-                    tree, market, lists, listed, surplus, first, drift
+                    tree, market, lists, listed, margin, surplus, first, drift
                 )
             else:
                 last = min(first + block, end)
