@@ -2,9 +2,7 @@
 
 import multiprocessing
 import os
-import resource
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -12,6 +10,7 @@ from functools import partial
 
 import baryflow as bf
 from baryflow.transport import warm_up
+from benchmarks.timing import peak_megabytes
 from benchmarks.workloads import Inputs, digits, gaussians
 
 CASES = [
@@ -22,11 +21,6 @@ CASES = [
     ("100 digits, m = 200", partial(digits, 100, None), 200, None),
     ("ten times the inputs: 1,000 digits", partial(digits, 1000, None), 200, 4),
 ]
-
-
-def peak_megabytes() -> float:
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
 def solve(load: Callable[[], Inputs], size: int) -> tuple[float, int, float, float]:

@@ -5,11 +5,9 @@ Arguments, if any, pick the workloads whose names contain them.
 
 import contextlib
 import io
-import os
-import subprocess
 import sys
-import tempfile
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,8 +17,8 @@ from sklearn.cluster import KMeans
 import baryflow as bf
 from baryflow.checks import Floats
 from baryflow.transport import warm_up
-from benchmarks.timing import timed
-from benchmarks.workloads import Inputs, clouds, digits, gaussians, posteriors
+from benchmarks.timing import compilation_times, timed
+from benchmarks.workloads import Inputs, beside_pot, digits
 
 STARTS, TOLERANCE = 3, 1e-8
 
@@ -57,6 +55,18 @@ def ours(inputs: Inputs, size: int, **options: Any) -> tuple[float, bf.State]:
     return timed(partial(bf.barycenter, inputs, size, **options))
 
 
+def time_to_reach(inputs: Inputs, start: Floats, goal: float) -> float:
+    """How long the accelerated flow takes to come as low as `goal`; infinite if it never does."""
+
+    def race() -> bool:
+        # It may not stop short, and it refines if it settles in a higher minimum.
+        run = bf.flow(inputs, init=start, accelerate=True, tol=0, refine=True, n_jobs=2)
+        return any(state.objective <= goal * (1 + 1e-12) for state in run)
+
+    seconds, reached = timed(race)
+    return seconds if reached else np.inf
+
+
 def compare(name: str, inputs: Inputs, size: int, target: int) -> None:
     rows = []
     for seed in range(STARTS):
@@ -67,9 +77,10 @@ def compare(name: str, inputs: Inputs, size: int, target: int) -> None:
         single, _ = ours(inputs, size, init=start, n_jobs=1)
         ratios = pot_time / threaded, pot_time / single
         objectives = objective(inputs, pot_points), objective(inputs, result.points)
-        rows.append((pot_time, 1000 * threaded, *ratios, *objectives))
-    cells = "{:.3g} s | {:.3g} ms | {:.1f}× | {:.1f}× | {:.7g} | {:.7g}"
-    print(f"| {name}, m = {size} |", cells.format(*np.median(rows, axis=0)), f"| {target}× |")
+        race = pot_time / time_to_reach(inputs, start, objectives[0])
+        rows.append((pot_time, 1000 * threaded, *ratios, *objectives, target, race))
+    cells = "{:.3g} s | {:.3g} ms | {:.1f}× | {:.1f}× | {:.7g} | {:.7g} | {:.0f}× | {:.1f}× |"
+    print(f"| {name}, m = {size} |", cells.format(*np.median(rows, axis=0)))
 
 
 def compare_whole_call(inputs: Inputs, size: int) -> None:
@@ -88,38 +99,20 @@ def compare_whole_call(inputs: Inputs, size: int) -> None:
 
 
 def report_compilation() -> None:
-    code = "from baryflow.transport import warm_up; warm_up()"
-    with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-        call = partial(subprocess.run, [sys.executable, "-c", code], env=environment, check=True)
-        first, later = timed(call)[0], timed(call)[0]
+    first, later = compilation_times(Path(bf.__file__).parents[1])
     print(f"Import and compile: {first:.1f} s the first time, {later:.1f} s from the cache")
 
 
 def main(wanted: list[str]) -> None:
     warm_up()
-    eights = digits(100)
-    workloads = [
-        ("100 MNIST eights", eights, 80, 50),
-        ("100 MNIST eights", eights, 200, 50),
-        ("20 posteriors × 200 draws", posteriors(), 200, 50),
-        ("4 Gaussians × 1,000 points", gaussians(1000), 500, 50),
-        ("4 Gaussians × 100 points", gaussians(100), 100, 15),
-        (
-            "10 clouds × 500 points, random masses, d = 10",
-            clouds(10, 500, 10, random_masses=True),
-            200,
-            10,
-        ),
-        ("5 clouds × 200 points, d = 784", clouds(5, 200, 784), 10, 1),
-    ]
-    print("| workload | POT | Baryflow | ratio | one thread | POT's F | our F | target |")
-    print("| --- " * 8 + "|")
-    for workload in workloads:
+    columns = "workload | POT | Baryflow | ratio | one thread | POT's F | our F | target"
+    print(f"| {columns} | accelerated, to POT's F (target 200× on the eights) |")
+    print("| --- " * 9 + "|")
+    for workload in beside_pot():
         if not wanted or any(word in workload[0] for word in wanted):
             compare(*workload)
     if not wanted:
-        compare_whole_call(eights, 80)
+        compare_whole_call(digits(100), 80)
         report_compilation()
 
 

@@ -63,3 +63,22 @@ def surfaces(points: int) -> Inputs:
     )
     sphere /= np.linalg.norm(sphere, axis=1, keepdims=True)
     return [bf.Measure(cloud) for cloud in (sphere, 0.8 * cube, torus)]
+
+
+def beside_pot() -> list[tuple[str, Inputs, int, int]]:
+    """The small workloads: a name, the inputs, the support size and the ratio to POT to aim for."""
+    eights = digits(100)
+    return [
+        ("100 MNIST eights", eights, 80, 50),
+        ("100 MNIST eights", eights, 200, 50),
+        ("20 posteriors × 200 draws", posteriors(), 200, 50),
+        ("4 Gaussians × 1,000 points", gaussians(1000), 500, 50),
+        ("4 Gaussians × 100 points", gaussians(100), 100, 15),
+        (
+            "10 clouds × 500 points, random masses, d = 10",
+            clouds(10, 500, 10, random_masses=True),
+            200,
+            10,
+        ),
+        ("5 clouds × 200 points, d = 784", clouds(5, 200, 784), 10, 1),
+    ]
