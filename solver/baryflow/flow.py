@@ -16,7 +16,7 @@ from baryflow.checks import (
     check_tolerance,
 )
 from baryflow.errors import ConvergenceWarning, InputError
-from baryflow.measure import MeasureLike, as_measures
+from baryflow.measure import MeasureLike, as_measures, in_order_of
 from baryflow.objectives import mean_distance, mean_squared_distance
 from baryflow.particles import are_free, own_particles
 from baryflow.progress import with_progress
@@ -92,6 +92,7 @@ def flow(
         State 0 is the start, and the last one has a `stop_reason`.
     """
     inputs = as_measures(measures)
+    init = in_order_of(inputs[0], init, "init")
     if not isinstance(towards, str) or towards not in _OBJECTIVES:
         raise InputError(f"towards must be 'barycenter' or 'median', not {towards!r}")
     size, start = choose_start(init, inputs, check_integer(support_size, "support_size"))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from baryflow.checks import Floats, check_shares, check_step, frozen
 from baryflow.errors import InputError
-from baryflow.measure import Measure, MeasureLike, as_measures
+from baryflow.measure import Measure, MeasureLike, as_measures, in_order_of
 from baryflow.momentum import Momentum, is_lower, is_slow
 from baryflow.objectives import Objective
 from baryflow.particles import steered_particles
@@ -134,6 +134,7 @@ class Run(Iterator[State]):
             weights = check_shares(weights, len(old), "weights", of="measures")
         particles = self._points, self._masses
         if points is not None:
+            points = in_order_of(old[0], points, "points")
             particles = steered_particles(points, old[0].dimension, self._masses, self._free_size)
         step = self._step if step is None else check_step(step)
         if new is not old:
@@ -235,7 +236,7 @@ class Run(Iterator[State]):
 
 
 def _replacements(old: tuple[Measure, ...], given: Iterable[MeasureLike]) -> tuple[Measure, ...]:
-    new = as_measures(given)
+    new = as_measures(given, like=old[0])
     if (len(new), new[0].dimension) != (len(old), old[0].dimension):
         raise InputError(
             f"measures must be {len(old)} measures in {old[0].dimension}-D like the run's own, "

@@ -64,6 +64,11 @@ class State:
     stop_reason: StopReason | None = None
 
     @property
+    def columns(self) -> tuple[str, ...] | None:
+        """The coordinates' names, if the inputs had any."""
+        return self._measures[0].columns
+
+    @property
     def velocity_norm(self) -> float:
         """√(Σ vᵢ‖Vᵢ‖²): zero at a fixed point."""
         return mass_norm(self.velocity, self.masses)

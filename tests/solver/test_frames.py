@@ -121,3 +121,23 @@ def test_particles_are_put_in_the_order_of_the_inputs():
     assert_array_equal(in_order_of(like, STAN, "init"), POINTS)
     assert_array_equal(in_order_of(like, bf.Measure(STAN), "init").points, POINTS)
     assert in_order_of(like, POINTS, "init") is POINTS
+
+
+@pytest.mark.parametrize("masses", [None, "free"])
+def test_a_start_and_steering_are_matched_by_name(masses):
+    for init in (STAN, bf.Measure(STAN), bf.barycenter([STAN], init=STAN)):
+        run = bf.flow([FRAME], 12, init=init, masses=masses)
+        assert_allclose(next(run).points, POINTS)
+    run.steer(measures=[STAN + 1], points=STAN + 1)
+    state = next(run)
+    assert_allclose(state.points, POINTS + 1)
+    assert (state.columns, state.objective) == (("slope", "level"), pytest.approx(0, abs=1e-12))
+    with pytest.raises(bf.InputError, match="init has the columns"):
+        bf.flow([FRAME], init=OTHER)
+
+
+def test_matrices_geodesics_and_components_are_matched_by_name():
+    assert_allclose(bf.pairwise_distances([FRAME], [STAN]), 0, atol=1e-12)
+    assert bf.wasserstein(bf.interpolate(STAN, FRAME, 0.5), FRAME) == pytest.approx(0, abs=1e-12)
+    model = bf.TangentPCA(1, support_size=12).fit([FRAME, 2 * FRAME])
+    assert_allclose(model.transform([STAN]), model.transform([FRAME]))
