@@ -13,7 +13,7 @@ from baryflow_datasets import fashion_mnist, mnist
 
 COLLECTIONS = {"mnist": mnist, "fashion": fashion_mnist}
 # Past this tolerance the particles move by less than a picture can show.
-_PICTURE_TOL = 1e-4
+_PICTURE_TOL = 1e-6
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,9 @@ class ImageSample:
         """Solve for the barycenter on a worker, unless it is cached."""
 
         def solve() -> Prototype:
-            run = bf.flow(self.measures(), support_size, tol=_PICTURE_TOL, n_jobs=1)
+            run = bf.flow(
+                self.measures(), support_size, tol=_PICTURE_TOL, accelerate=True, n_jobs=1
+            )
             task.on_cancel(run.cancel)
             state = deque(run, maxlen=1)[0]
             return Prototype(state.points, state.objective)

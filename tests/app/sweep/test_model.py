@@ -4,12 +4,12 @@ from collections import Counter
 from functools import partial
 
 import pytest
-from baryflow_app.model import sweep as sweep_module
 
 from baryflow import InputError
 from baryflow_app.studies import gaussians
 from baryflow_app.studies.runner import run_tasks
 from baryflow_app.studies.study import Chart, Study
+from baryflow_app.sweep import model as sweep_module
 from baryflow_app.sweep.model import Sweep
 
 
