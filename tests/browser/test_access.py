@@ -8,6 +8,8 @@ from baryflow_app.pages import GROUPS, PAGES
 
 VIEWS = [
     *(f"page={page.name}" for page in PAGES),
+    "page=digits&view=styles",
+    "page=pictures&view=colour",
     "page=gaussians&view=sweep",
 ]
 PAINTED = (
@@ -50,3 +52,17 @@ def test_a_phone_reaches_every_page_through_the_menu(visit):
     tab.page.get_by_role("link", name="Your data").click()
     expect(tab.button("Try an example")).to_be_visible()
     expect(tab.page.get_by_role("link", name="Your data")).to_be_hidden()
+
+
+def test_with_reduced_motion_a_flow_shows_its_end_and_a_tour_waits_to_be_played(visit):
+    tab = visit("page=data")
+    tab.page.emulate_media(reduced_motion="reduce")
+    # Played, these iterations would take longer than the test may.
+    tab.page.goto(tab.page.url.replace("page=data", "preset=trio&m=20&step=0.02&speed=0.25"))
+    tab.wait_until_converged()
+    tab.button("Replay").click()
+    expect(tab.page.locator(".counter b")).to_have_text("2")
+
+    tab.page.get_by_role("link", name="Shapes").click()
+    tab.button("Play").click()
+    expect(tab.button("Pause")).to_be_visible()

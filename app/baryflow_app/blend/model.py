@@ -38,7 +38,7 @@ class Blend(param.Parameterized):
     def __init__(self, session: Session, weights: tuple[float, ...] = ()) -> None:
         super().__init__(weights=weights)
         self.job = Job(session)
-        self._session = session
+        self.session = session
         self._plans: Estimate | None = None
         self._rested_at = 0.0
         self._waiting = False
@@ -92,7 +92,7 @@ class Blend(param.Parameterized):
         left = self._rested_at - time.monotonic()
         self._waiting = left > 0
         if self._waiting:
-            timer = threading.Timer(left, self._session.call, [self._await_rest])
+            timer = threading.Timer(left, self.session.call, [self._await_rest])
             timer.daemon = True
             timer.start()
         elif self.settling and self.problem is not None and not self.job.running:

@@ -41,6 +41,7 @@ class Session(param.Parameterized):
     presenter = param.Boolean(
         label="Presenter mode", doc="Large type and no settings, for a projector."
     )
+    reduced_motion = param.Boolean(doc="Nothing should play until the visitor asks for it.")
     notices = param.List(doc="The latest (number, text) messages for the visitor.")
 
     def __init__(self, wake: Callable[[], object]) -> None:

@@ -83,6 +83,7 @@ class Styles(param.Parameterized):
         self._coming: deque[Pose] = deque()
         url.bind(self, "scores", "morph")
         explorer.param.watch(self._request, ["sample", "view"])
+        session.param.watch(self._calm, "reduced_motion")
         self._request()
 
     def move_to(self, scores: ArrayLike, *, dragged: bool = True) -> None:
@@ -118,6 +119,10 @@ class Styles(param.Parameterized):
         """Hear from the browser that the pose has been seen."""
         if self.playing:
             self._advance()
+
+    def _calm(self, _: object) -> None:
+        if self.playing and not self.morph:
+            self._show(self.pose, playing=False)
 
     def _tour(self) -> None:
         self._play([Pose(), *(pose for style in range(STYLES) for pose in sweep(style))])
@@ -163,6 +168,8 @@ class Styles(param.Parameterized):
                 self.morph_into(space.numbers.index(morph))
             elif old is None and any(scores):
                 self.move_to([*scores, *[0] * (STYLES - len(scores))], dragged=False)
+            elif self._session.reduced_motion:
+                self.reset()
             else:
                 self._tour()
         if old is None and morph and morph not in space.numbers:
