@@ -11,11 +11,13 @@ import param
 from param.parameterized import discard_events
 
 from baryflow import InputError
+from baryflow.checks import Floats
 from baryflow.io import LimitError
 from baryflow.io.options import ReadOptions, Suggestion
 from baryflow_app.flow.display import Display
 from baryflow_app.flow.inputs import Input
 from baryflow_app.flow.model import METHODS, FlowModel
+from baryflow_app.flow.projection import principal_plane
 from baryflow_app.pages.data.collection import Collection
 from baryflow_app.pages.data.data_file import DataFile
 from baryflow_app.pages.data.viewpoint import Viewpoint
@@ -50,7 +52,7 @@ class DataModel(param.Parameterized):
         self.viewpoint = Viewpoint()
         self.job = Job(session)
         self.plane = np.eye(2)
-        self._saving = Job(session)
+        self._saving, self._projecting = Job(session), Job(session, background=False)
         self._waiting: dict[str, DataFile] = {}
         self._past: deque[Collection] = deque(maxlen=_UNDO_DEPTH)
         self.viewpoint.param.watch(lambda *_: self.reframe(), ["view", "x", "y"])
@@ -235,8 +237,21 @@ class DataModel(param.Parameterized):
     def _project(self) -> None:
         if self.collection.entries and self.collection.dimension > 1:
             self.viewpoint.offer(self.collection.columns)
-        plane, self.titles = self.viewpoint.plane(self.collection)
-        self.plane = plane
+        self._projecting.cancel()
+        if self.viewpoint.is_slow(self.collection):
+            # The first two columns stand in until the worker has the plane.
+            self._show_plane(np.eye(self.collection.dimension, 2), self.collection.columns[:2])
+            measures = [entry.measure for entry in self.collection.entries]
+            self._projecting.start(lambda _: principal_plane(measures), self._receive_plane)
+        else:
+            self._show_plane(*self.viewpoint.plane(self.collection))
+
+    def _receive_plane(self, found: tuple[Floats, tuple[str, str]]) -> None:
+        self._show_plane(*found)
+        self.param.trigger("reframed")
+
+    def _show_plane(self, plane: Floats, titles: tuple[str, ...]) -> None:
+        self.plane, self.titles = plane, titles
         self.display.param.update(
             projection=(lambda points: points @ plane) if len(plane) > 2 else None,
             room=self.viewpoint.room(self.collection),

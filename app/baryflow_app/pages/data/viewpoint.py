@@ -11,6 +11,9 @@ from baryflow_app.runtime.limits import APP_LIMITS
 
 _FLAT_VIEWS = {"PCA": "pca", "Two columns": "columns"}
 
+# In multiplications: what copying a value costs, and what takes about a millisecond.
+_WORK_A_VALUE, _QUICK_WORK = 100, 1e7
+
 
 class Viewpoint(param.Parameterized):
     """Three dimensions as they are, two columns, or the plane in which the inputs vary most."""
@@ -66,6 +69,15 @@ class Viewpoint(param.Parameterized):
         self.param.x.objects = self.param.y.objects = choices
         if max(self.x, self.y) >= len(columns):
             self.param.update(x=0, y=1)
+
+    def is_slow(self, collection: Collection) -> bool:
+        """Whether `plane` would hold up the event loop."""
+        points, dimension = (
+            sum(len(one.measure) for one in collection.entries),
+            collection.dimension,
+        )
+        work = dimension * (points + dimension) * max(dimension, _WORK_A_VALUE)
+        return dimension > 2 and self.view != "columns" and work > _QUICK_WORK
 
     def plane(self, collection: Collection) -> tuple[NDArray[np.float64], tuple[str, str]]:
         """The (d, 2) matrix that projects the points, and the titles of its two axes."""

@@ -187,3 +187,14 @@ def test_the_barycenter_follows_a_dragged_input(loaded):
     gesture(sketch, "move", grip, grip + 1, grip + np.array([4, -2]))
     assert_allclose(finish(loaded).points, before + np.array([2, -1]), atol=1e-6)
     assert loading_code(loaded.collection) is None
+
+
+def test_a_large_view_gets_its_principal_plane_from_a_worker(data):
+    points = np.random.default_rng(1).normal(size=(3000, 60)) * np.linspace(1, 9, 60) ** 3
+    np.save(content := io.BytesIO(), points)
+    titles = []
+    data.param.watch(lambda event: titles.append(event.new[0]), "titles")
+    data.add_files([("wide.npy", content.getvalue())])
+    data.flow.session.run_until(lambda: data.titles[0].startswith("PC 1"))
+    assert titles[0] == data.collection.columns[0]
+    assert_allclose(np.abs(PCA(2).fit(points).components_ @ data.plane), np.eye(2), atol=1e-6)
