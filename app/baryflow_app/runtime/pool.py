@@ -1,6 +1,7 @@
 """The worker threads that every visitor shares."""
 
 import logging
+import math
 import threading
 import time
 from collections import Counter, deque
@@ -43,7 +44,7 @@ class Pool:
         self._started = False
         self._cores = cores
         self._crowded_until = 0.0
-        self._last_start = dict.fromkeys(Priority, 0.0)
+        self._last_start = dict.fromkeys(Priority, -math.inf)
 
     @property
     def crowded(self) -> bool:

@@ -2,7 +2,10 @@
 
 import gc
 import sys
+import threading
+from collections.abc import Iterator
 from importlib import import_module
+from itertools import islice
 
 from threadpoolctl import threadpool_limits
 
@@ -12,6 +15,9 @@ from baryflow_app.flow.presets import scene
 from baryflow_app.pages import PAGES, import_page
 from baryflow_app.pages.flow.page import thumbnails
 from baryflow_app.runtime.pool import POOL, Priority
+
+# The first visit has the machine to itself for this long, before other pages are solved ahead.
+_SETTLING_SECONDS = 8
 
 
 def prepare() -> None:
@@ -38,3 +44,23 @@ def _prepare() -> None:
     # All that is loaded stays for good. Left to the collector, each pass would stall everyone.
     gc.collect()
     gc.freeze()
+    timer = threading.Timer(_SETTLING_SECONDS, _take_step, [_default_results()])
+    timer.daemon = True
+    timer.start()
+
+
+def _default_results() -> Iterator[object]:
+    """Fill the cache with what the slowest views show on arrival, a short turn at each step."""
+    from baryflow_app.pages.pictures import page as pictures
+    from baryflow_app.pages.shapes import model as shapes
+
+    yield from pictures.warm_up()
+    yield from shapes.warm_up()
+
+
+def _take_step(steps: Iterator[object]) -> None:
+    def step() -> None:
+        for _ in islice(steps, 1):
+            _take_step(steps)
+
+    POOL.submit(step, Priority.BACKGROUND)

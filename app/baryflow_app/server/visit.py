@@ -9,6 +9,7 @@ from functools import cache, partial
 from bokeh.document import Document
 from bokeh.events import ConnectionLost
 
+from baryflow_app.runtime.pool import POOL
 from baryflow_app.runtime.session import Session
 from baryflow_app.server.admission import Admission
 from baryflow_app.server.shell import Shell
@@ -59,6 +60,7 @@ def open_session(document: Document, admission: Admission | None = None) -> None
         _LATEST_CLOSING.append(seat)
         turns.later(_RELEASE_SECONDS, partial(_release_memory, seat))
 
+    POOL.give_way()
     turns = Turns()
     session = Session(turns.wake)
     # A page never returns to a session, so its work and its seat need not wait for the expiry.

@@ -1,5 +1,6 @@
 """The pool, jobs and the cache."""
 
+import queue
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 from baryflow import InputError
+from baryflow_app.runtime import pool as pool_module
 from baryflow_app.runtime.cache import Cache
 from baryflow_app.runtime.job import Job
 from baryflow_app.runtime.pool import Pool, Priority
@@ -142,3 +144,20 @@ def test_visitors_who_ask_together_share_one_computation_and_a_failure_is_not_ke
     with ThreadPoolExecutor(6) as visitors:
         assert list(visitors.map(ask, range(6))) == [7] * 6
     assert len(calls) == 1
+
+
+def test_in_a_crowd_controls_are_answered_and_a_sweep_only_trickles(monkeypatch):
+    monkeypatch.setattr(pool_module, "_CROWD_SECONDS", 1000)
+    monkeypatch.setattr(pool_module, "_TRICKLE_SECONDS", {Priority.BACKGROUND: 1000})
+    pool, done = pool_module.Pool(cores=2), queue.SimpleQueue()
+    pool.submit(lambda: done.put("first of the sweep"), Priority.BACKGROUND)
+    assert done.get(timeout=60) == "first of the sweep"
+    pool.give_way()
+    pool.submit(lambda: done.put("second of the sweep"), Priority.BACKGROUND)
+    for _ in range(20):
+        pool.submit(lambda: done.put("control"), Priority.CONTROL)
+        assert done.get(timeout=60) == "control"
+    monkeypatch.setattr(pool_module, "_CROWD_SECONDS", 0.01)
+    pool.give_way()
+    pool.submit(lambda: None, Priority.CONTROL)
+    assert done.get(timeout=60) == "second of the sweep"
