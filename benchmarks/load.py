@@ -1,4 +1,4 @@
-"""A class of thirty on one server, and then a hundred visits that close mid-run.
+"""A hundred visits that close mid-run, and then a class on one server.
 
 Run `python -m benchmarks.load`. It starts its own server on localhost and talks to no other.
 """
@@ -15,6 +15,13 @@ from benchmarks.visitor import Visitor
 from tests.browser.harness import Server, serve
 
 PRESETS = ("digits", "gaussians", "trio", "letters", "moons", "ellipses")
+VIEWS = {
+    "styles": "page=digits&view=styles",
+    "morph": "page=pictures",
+    "colour": "page=pictures&view=colour",
+    "shapes": "page=shapes",
+}
+LINKED_SIZE = 200
 # The server forgets a closed tab after these milliseconds, in place of half a minute.
 QUICK_EXPIRY = ("--unused-session-lifetime", "4000", "--check-unused-sessions", "1000")
 
@@ -22,7 +29,8 @@ QUICK_EXPIRY = ("--unused-session-lifetime", "4000", "--check-unused-sessions", 
 class Student(Visitor):
     """Plays a flow, and moves a slider every two to six seconds.
 
-    Each asks only for particle counts that no other does, so a stray frame would show.
+    Each asks only for particle counts that no other does, so a stray frame would show. No two
+    runs are the same, then, unless the class arrives by `one_link`.
     """
 
     def __init__(self, number: int, class_size: int) -> None:
@@ -32,12 +40,15 @@ class Student(Visitor):
         self.answers: list[float] = []
         self.redraws: list[float] = []
         self.arrival = 0.0
+        self.allowed_sizes: set[int] = set()
 
-    async def arrive(self, url: str, preset: str) -> None:
+    async def arrive(self, url: str, preset: str, one_link: bool) -> None:
         started = time.perf_counter()
-        await self.open(f"{url}?preset={preset}&m={self.own_sizes[0]}")
+        size = LINKED_SIZE if one_link else self.own_sizes[0]
+        await self.open(f"{url}?preset={preset}&m={size}")
         await self.until(lambda: len(self.sizes) > 1)
         self.arrival = time.perf_counter() - started
+        self.allowed_sizes = {size, *self.own_sizes}
 
     async def work(self, deadline: float) -> None:
         weight = next(key for key, props in self.props.items() if props.get("color"))
@@ -66,6 +77,33 @@ class Student(Visitor):
             self.redraws.append(time.perf_counter() - started)
 
 
+class Explorer(Student):
+    """Opens one of the `VIEWS`, and moves its handle every two to six seconds."""
+
+    async def arrive(self, url: str, preset: str, one_link: bool) -> None:
+        started = time.perf_counter()
+        await self.open(f"{url}?{VIEWS[preset]}")
+        await self.until(lambda: self.pictures)
+        self.arrival = time.perf_counter() - started
+
+    async def work(self, deadline: float) -> None:
+        knobs = [key for key, props in self.props.items() if "corners" in props]
+        await asyncio.sleep(self.random.uniform(0, 4))
+        while time.perf_counter() < deadline:
+            pause = asyncio.create_task(asyncio.sleep(self.random.uniform(2, 6)))
+            if knobs:
+                await self._drag(knobs[0])
+            else:
+                await self._move(self.find("Style 1"), round(self.random.uniform(-2, 2), 2))
+            await pause
+
+    async def _drag(self, knob: int) -> None:
+        started, before = time.perf_counter(), self.props[knob]["shares"]
+        self.send(knob, place=self.random.sample([self.random.uniform(-0.3, 0.3), 0.0], 2))
+        await self.until(lambda: self.props[knob]["shares"] != before)
+        self.answers.append(time.perf_counter() - started)
+
+
 async def start_study(url: str) -> Visitor:
     teacher = Visitor()
     await teacher.open(f"{url}?page=gaussians&view=sweep&full=1")
@@ -83,22 +121,30 @@ def spread(seconds: list[float]) -> str:
     return f"median {median:.2f} s, 95th percentile {tail:.2f} s ({len(seconds)} times)"
 
 
-async def hold_class(url: str, size: int, seconds: float, presets: tuple[str, ...]) -> bool:
-    students = [Student(number, size) for number in range(size - 1)]
+async def hold_class(
+    url: str, size: int, seconds: float, presets: tuple[str, ...], one_link: bool
+) -> bool:
+    links = [presets[number % len(presets)] for number in range(size - 1)]
+    students = [(Explorer if link in VIEWS else Student)(at, size) for at, link in enumerate(links)]
     teacher = await start_study(url)
     await asyncio.gather(
-        *(one.arrive(url, presets[at % len(presets)]) for at, one in enumerate(students))
+        *(one.arrive(url, link, one_link) for one, link in zip(students, links, strict=True))
     )
     frames = -sum(len(one.sizes) for one in students)
     await asyncio.gather(*(one.work(time.perf_counter() + seconds) for one in students))
     frames += sum(len(one.sizes) for one in students)
-    strays = sum(count not in one.own_sizes for one in students for count in one.sizes)
+    strays = sum(
+        count not in one.allowed_sizes
+        for one in students
+        if one.allowed_sizes
+        for count in one.sizes
+    )
     errors = [notice for one in (teacher, *students) for notice in one.notices]
     print(f"{size} visitors on {', '.join(presets)}; one of them runs the full Gaussians study")
     print("  all arriving at once, to moving particles:", spread([s.arrival for s in students]))
     print("  slider to the server's answer:", spread([t for s in students for t in s.answers]))
     print("  particle slider to its first frame:", spread([t for s in students for t in s.redraws]))
-    print("  (both should be within 1 s at the 95th percentile)")
+    print("  (at the 95th percentile these should be within 6 s, 1 s and 1 s)")
     print(f"  iterates sent: {frames}; study: {study_progress(teacher)}")
     print(f"  frames of another visitor: {strays}; errors: {errors or 0}")
     for one in (teacher, *students):
@@ -120,9 +166,9 @@ async def visit_and_leave(url: str, count: int) -> None:
 async def footprint(server: Server) -> str:
     """Threads and memory, once the server has dropped the closed sessions and gone quiet."""
     process = psutil.Process(server.process.pid)
-    await asyncio.sleep(6)
+    await asyncio.sleep(10)
     process.cpu_percent()
-    for _ in range(30):
+    for _ in range(120):
         await asyncio.sleep(0.5)
         if process.cpu_percent() < 5:
             break
@@ -135,8 +181,10 @@ async def run(server: Server, arguments: argparse.Namespace) -> bool:
     await visit_and_leave(server.url, arguments.visits)
     print(f"{arguments.visits} visits that close mid-run")
     print(f"  before: {before}; after: {await footprint(server)}")
-    presets = tuple(arguments.preset or PRESETS)
-    return await hold_class(server.url, arguments.visitors, arguments.seconds, presets)
+    presets = tuple(arguments.preset or ((*PRESETS, *VIEWS) if arguments.mixed else PRESETS))
+    return await hold_class(
+        server.url, arguments.visitors, arguments.seconds, presets, arguments.one_link
+    )
 
 
 def main() -> None:
@@ -145,6 +193,8 @@ def main() -> None:
     parser.add_argument("--visits", type=int, default=100, choices=range(5, 1001), metavar="N")
     parser.add_argument("--seconds", type=int, default=30, choices=range(10, 601), metavar="N")
     parser.add_argument("--preset", action="append", choices=PRESETS, help="default: all of them")
+    parser.add_argument("--mixed", action="store_true", help="also Styles, Pictures and Shapes")
+    parser.add_argument("--one-link", action="store_true", help="arrive with the same settings")
     arguments = parser.parse_args()
     with serve(*QUICK_EXPIRY) as server:
         passed = asyncio.run(run(server, arguments))

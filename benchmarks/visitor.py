@@ -22,10 +22,12 @@ def _map(**entries: Any) -> dict[str, Any]:
 
 
 class Visitor:
-    """One session. `sizes` has the particle count of each frame it was sent."""
+    """One session. `sizes` has the particle count of each frame it was sent, and `pictures`
+    counts the frames of any kind."""
 
     def __init__(self) -> None:
         self.sizes: list[int] = []
+        self.pictures = 0
         self.notices: list[str] = []
         self.props: dict[int, dict[str, Any]] = {}
         self._changed = asyncio.Event()
@@ -116,6 +118,7 @@ class Visitor:
         for layer in message.get("layers", {}).get("particles", ()):
             self.sizes.append(len(base64.b64decode(layer["xy"])) // 8)
         if message.get("serial") is not None:
+            self.pictures += 1
             asyncio.get_running_loop().call_later(
                 message["seconds"] + message["hold"],
                 lambda: self.send(element, drawn=message["serial"]),
