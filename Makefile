@@ -13,6 +13,7 @@ test: $(VENV)/installed-dev chromium
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python -c "from baryflow.transport import warm_up; warm_up()"
+	$(BIN)/python -c "from baryflow.bounds.dual import warm_up; warm_up()"
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 # Every dependency at the lowest version that pyproject.toml admits. Run it after changing a bound.
@@ -21,7 +22,8 @@ test-lowest:
 	.venv-lowest/bin/pytest --numprocesses 2 --dist loadgroup -m "not install"
 
 bench: $(VENV)/installed-dev chromium
-	for name in solver refine scale classifier clustering app mix load; do \
+	for name in solver large refine free_masses bounds distances scale readers classifier \
+			clustering app surface mix styles pictures shapes load; do \
 		printf '\n## %s\n\n' $$name; $(BIN)/python -m benchmarks.$$name || exit; \
 	done
 
