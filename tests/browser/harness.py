@@ -177,7 +177,7 @@ class Visit:
     def locate(self, x: float, y: float, stage: str = "Particle flow") -> tuple[float, float]:
         """Where to put `page.mouse` for a point in a stage's data coordinates."""
         script = """async (canvas, [x, y]) => {
-            await new Promise(requestAnimationFrame);
+            do await new Promise(requestAnimationFrame); while (!canvas.locate(x, y));
             const [box, place] = [canvas.getBoundingClientRect(), canvas.locate(x, y)];
             return [box.left + place[0], box.top + place[1]];
         }"""

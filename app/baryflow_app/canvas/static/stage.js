@@ -29,7 +29,8 @@ kinds.stage = (context, first) => {
   el.append(backdrop, canvas, note);
   const groups = new Map();
   let [sprites, outdated] = [[], true];
-  let [props, bounds, view, still, receipt, request] = [first, [0, 1, 0, 1], null, null, null, 0];
+  // Until the first message brings bounds there is no view, and the pointer has no coordinates.
+  let [props, bounds, view, still, receipt, request] = [first, null, null, null, null, 0];
   // A window that changes within one scene glides like the layers in it.
   let slide = null;
   const boundsAt = (now) => (slide ? bounds.map((end, at) => end + (slide.from[at] - end) * (1 - shareAt(slide, now))) : bounds);
@@ -38,7 +39,7 @@ kinds.stage = (context, first) => {
   const readout = () => sprites.find(({ layer }) => layer.readings?.length)?.layer;
   // Worked out afresh after a change, since several gestures may arrive between two paints.
   const currentView = () => {
-    if (outdated && el.clientWidth && el.clientHeight) {
+    if (outdated && bounds && el.clientWidth && el.clientHeight) {
       view = stageView(appearanceOf(el), zoom.bounds() ?? boundsAt(performance.now()), [0, 0, el.clientWidth, el.clientHeight], props);
       outdated = false;
     }
@@ -48,7 +49,7 @@ kinds.stage = (context, first) => {
     request = 0;
     const now = performance.now();
     const [width, height] = [el.clientWidth, el.clientHeight];
-    if (!width || !height) return;
+    if (!bounds || !width || !height) return;
     if (slide) [slide, still, outdated] = [moving(slide, now) ? slide : null, null, true];
     const spinning = orbit.advance(now);
     const busy = spinning || pointer.busy(now) || sprites.some((sprite) => moving(sprite, now));
@@ -108,7 +109,7 @@ kinds.stage = (context, first) => {
       receipt = { serial: message.serial, due: now + duration + 1000 * message.hold - LEAD_MILLISECONDS };
     }
     if (String(message.bounds) !== String(bounds)) {
-      slide = duration && !message.unzoom ? { from: boundsAt(now), start: now, duration } : null;
+      slide = bounds && duration && !message.unzoom ? { from: boundsAt(now), start: now, duration } : null;
       [bounds, still, outdated] = [message.bounds, null, true];
     }
     if (message.unzoom) zoom.reset();
@@ -129,6 +130,7 @@ kinds.stage = (context, first) => {
     }));
   canvas.camera = orbit.camera;
   canvas.locate = (...place) => {
+    if (!currentView()) return null;
     const [x, y] = place.length === 3 ? project(orbit.camera(), place).xy : place;
     return [currentView().x(x), currentView().y(y)];
   };
