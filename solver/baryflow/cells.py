@@ -23,6 +23,11 @@ DUST = 1e-13
 _NEIGHBOURS = 6
 
 
+def totals(labels: Indices, masses: Floats) -> Floats:
+    """The mass that bears each label."""
+    return np.asarray(np.bincount(labels, masses), np.float64)
+
+
 class Inputs(NamedTuple):
     """The inputs end to end, each about its own mean, which changes no plan."""
 
@@ -69,7 +74,7 @@ class Cells(NamedTuple):
 
     def particles(self) -> tuple[Floats, Floats]:
         """Each cell's weighted mean, and its mass."""
-        masses = np.bincount(self.cell, self.mass * self.inputs.shares[self.source])
+        masses = totals(self.cell, self.mass * self.inputs.shares[self.source])
         return self.sums(self.mass) / masses[:, None], masses
 
     def sums(self, factors: Floats) -> Floats:
@@ -147,7 +152,7 @@ def merge_down(points: Floats, masses: Floats, size: int) -> tuple[Floats, Float
         first, second = pairs[: min(len(points) - size, 1 + len(pairs) // 3)].T
         labels = np.unique(_merged(len(points), first, second), return_inverse=True)[1]
         members = csr_array((masses, (labels, np.arange(len(points)))))
-        masses = np.bincount(labels, masses)
+        masses = totals(labels, masses)
         points = members @ points / masses[:, None]
     return points, masses
 

@@ -13,7 +13,7 @@ from scipy.optimize import linprog
 from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
-from baryflow.cells import DUST, Cells, Indices, Inputs
+from baryflow.cells import DUST, Cells, Indices, Inputs, totals
 from baryflow.checks import Floats
 from baryflow.start import spacing
 
@@ -60,7 +60,7 @@ def sweep(tuples: Tuples, match: Match, rng: np.random.Generator) -> Tuples:
             break
         members, groups = _distinct(members)
         others = _means(inputs._replace(shares=shares / shares.sum()), members)
-        plan = match(others, np.bincount(groups, tuples.masses), n).tocoo()
+        plan = match(others, totals(groups, tuples.masses), n).tocoo()
         real = plan.data > DUST
         members = members[plan.row[real]]
         members[:, n] = inputs.starts[n] + plan.col[real]

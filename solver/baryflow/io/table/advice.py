@@ -81,7 +81,7 @@ def _has(pattern: re.Pattern[str], names: Sequence[str]) -> bool:
 
 
 def _about_masses(titles: list[str], points: Floats) -> Iterator[Suggestion]:
-    could_be_masses = (points >= 0).all(axis=0) & points.any(axis=0)
+    could_be_masses = (points.min(axis=0) >= 0) & (points.max(axis=0) > 0)
     amounts = [
         title
         for title, possible in zip(titles, could_be_masses, strict=True)
