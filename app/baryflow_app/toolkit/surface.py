@@ -16,7 +16,11 @@ from baryflow_app.toolkit.element import Element
 
 @dataclass(eq=False)
 class _Mount:
-    """An object on screen. A Panel object is drawn by Panel, inside `holder`."""
+    """An object on screen. A Panel object is drawn by Panel, inside `holder`.
+
+    The holder is empty until the browser has placed it. Panel builds a component's child some
+    milliseconds before it renders it, and a layout in between fails on a Bokeh figure.
+    """
 
     key: int
     item: Any
@@ -74,9 +78,15 @@ class Surface(JSComponent):
         if not changes:
             return
         self._send_msg(json.dumps([next(self._serials), changes]))
-        holders = [mount.holder for mount in self._by_key.values() if mount.holder is not None]
-        if holders != self.holders:
-            self.holders = holders
+        if self._mounted_holders() != self.holders:
+            # Panel drops a change to a model that is made while the page is loading.
+            pn.state.onload(partial(self._session.call, self._show_holders))
+
+    def _mounted_holders(self) -> list[pn.Column]:
+        return [mount.holder for mount in self._by_key.values() if mount.holder is not None]
+
+    def _show_holders(self) -> None:
+        self.holders = self._mounted_holders()
 
     def _mount(self, item: Any, parent: _Mount | None) -> dict[str, Any]:
         if (mount := self._by_item.get(id(item))) is not None:
@@ -86,7 +96,7 @@ class Surface(JSComponent):
         self._by_key[mount.key] = self._by_item[id(item)] = mount
         if not isinstance(item, Element):
             mode = "stretch_both" if item.sizing_mode == "stretch_both" else "stretch_width"
-            mount.holder = pn.Column(item, margin=0, sizing_mode=mode, tags=[mount.key])
+            mount.holder = pn.Column(margin=0, sizing_mode=mode, tags=[mount.key])
             return {"key": mount.key, "kind": "slot", "props": {"look": mode}, "children": []}
         item.surface = self
         children = self._mount_children(mount)
@@ -123,8 +133,12 @@ class Surface(JSComponent):
                 if self._root.surface is not None:
                     self._unmount(self._by_item[id(self._root)])
                 self._queue({"root": self._mount(self._root, None)})
-            elif key in self._by_key:
-                self._by_key[key].item.receive(message)
+            elif (mount := self._by_key.get(key)) is None:
+                pass
+            elif mount.holder is None:
+                mount.item.receive(message)
+            elif not mount.holder.objects:
+                mount.holder.objects = [mount.item]
         except Exception as error:
             self._session.notify(explain(error))
         self._flush()

@@ -55,7 +55,12 @@ function render({ model, el }) {
   // Panel draws its own objects as children of the host, and each shows through the slot of its key.
   model.on("holders", () => {
     const holders = model.get_child("holders");
-    holders.forEach((holder, at) => holder && (holder.slot = model.holders[at].tags[0]));
+    holders.forEach((holder, at) => {
+      if (!holder || holder.slot) return;
+      const [key] = model.holders[at].tags;
+      holder.slot = key;
+      model.send_msg(JSON.stringify([key, { placed: true }]));
+    });
     arrange(host, holders.filter(Boolean));
   });
 
