@@ -12,12 +12,15 @@ from scipy import stats
 import baryflow as bf
 from baryflow_app.studies import posterior
 from baryflow_app.studies.regression import Regression
+from baryflow_app.toolkit.theme import THEMES
 from baryflow_datasets.gaussians import four_gaussians
 
 # The most repetitions behind any point of each chart.
 CHARTED = """() => [...Bokeh.documents[0].all_models]
     .filter((model) => model.type === "ColumnDataSource" && "count" in model.data)
     .map((source) => Math.max(...source.data.count))"""
+BACKGROUNDS = """() => [...new Set([...Bokeh.documents[0].all_models]
+    .filter((model) => model.type === "Figure").map((figure) => figure.border_fill_color))].join()"""
 
 
 def squared_radii(points, mean, covariance):
@@ -92,4 +95,8 @@ def test_the_sweep_fills_its_chart_and_can_be_cancelled_and_saved(visit):
     tab.page.wait_for_function(f"{counts}.length === 0")
     tab.page.get_by_role("radio", name="The sweep").click()
     tab.page.wait_for_function(f"{counts}.filter((count) => count > {beyond}).length === 3")
+    tab.wait_until_charted()
+
+    tab.button("Dark theme").click()
+    tab.page.wait_for_function(f"({BACKGROUNDS})() === '{THEMES['dark']['surface']}'")
     tab.wait_until_charted()

@@ -10,7 +10,7 @@ from holoviews.plotting.bokeh import BokehRenderer
 
 from baryflow_app.studies.study import Chart
 from baryflow_app.sweep.chart import panel
-from baryflow_app.toolkit.chart import chart_theme
+from baryflow_app.toolkit.chart import chart_theme, dress
 
 # HoloViews files every plot's options in one tree, without a lock of its own.
 _DRAWING = threading.Lock()
@@ -20,18 +20,17 @@ def draw(summary: pd.DataFrame, chart: Chart, metric: str, theme: str) -> Plot:
     """A Bokeh figure that belongs to no document yet."""
     with _DRAWING:
         renderer = BokehRenderer.instance(theme=chart_theme(theme))
-        return renderer.get_plot(panel(summary, chart, metric), doc=Document()).state
+        figure = renderer.get_plot(panel(summary, chart, metric), doc=Document()).state
+    return dress(figure, theme)
 
 
 class LiveFigure:
     """Shows a figure in `pane`, and then the data of later ones with the same layers."""
 
-    def __init__(self, figure: Plot, theme: str) -> None:
+    def __init__(self, figure: Plot) -> None:
         figure.sizing_mode = "stretch_both"
         self._figure = figure
-        self.pane = pn.pane.Bokeh(
-            figure, theme=chart_theme(theme), sizing_mode="stretch_both", margin=0
-        )
+        self.pane = pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0)
 
     def follow(self, later: Plot) -> None:
         for old, new in zip(self._figure.renderers, later.renderers, strict=True):

@@ -98,15 +98,15 @@ class SweepView:
             yield partial(self._table.show, _first_metric_table(summary, spec))
             for metric in spec.metrics:
                 if (summary["metric"] == metric).any():
-                    yield partial(self._show, metric, draw(summary, spec, metric, theme), theme)
+                    yield partial(self._show, metric, draw(summary, spec, metric, theme))
 
         self._job.start(work, lambda show: show(), on_done=self._rest, on_error=self._fail)
 
-    def _show(self, metric: str, figure: Plot, theme: str) -> None:
+    def _show(self, metric: str, figure: Plot) -> None:
         if metric in self._figures:
             self._figures[metric].follow(figure)
         else:
-            self._figures[metric] = LiveFigure(figure, theme)
+            self._figures[metric] = LiveFigure(figure)
             self._panels.objects = [one.pane for one in self._figures.values()]
         self._panels.visible = True
 

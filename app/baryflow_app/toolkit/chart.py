@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from bokeh.models import Plot
 from bokeh.themes import Theme
 
 from baryflow_app.toolkit.theme import THEMES
@@ -35,3 +36,15 @@ def chart_theme(theme: str) -> Theme:
         "Toolbar": {"logo": None, "autohide": True},
     }
     return Theme(json={"attrs": attributes})
+
+
+def dress(figure: Plot, theme: str) -> Plot:
+    """Make the theme's values the figure's own, since a document replaces its models' theme."""
+    for model in figure.references():
+        model.unapply_theme()
+        own = model.properties_with_values(include_defaults=False)
+        chart_theme(theme).apply_to_model(model)
+        themed = model.themed_values() or {}
+        model.unapply_theme()
+        model.update(**{name: value for name, value in themed.items() if name not in own})
+    return figure
