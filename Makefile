@@ -2,23 +2,28 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-lowest bench assets
+.PHONY: run test lint compiled test-lowest bench assets
 
 run: $(VENV)/installed
 	$(BIN)/baryflow serve
 
-test: $(VENV)/installed-dev chromium
+test: lint compiled chromium
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Once here, instead of in every process that the tests start.
+compiled: $(VENV)/installed-dev
 	$(BIN)/python -c "from baryflow.transport import warm_up; warm_up()"
 	$(BIN)/python -c "from baryflow.bounds.dual import warm_up; warm_up()"
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 # Every dependency at the lowest version that pyproject.toml admits. Run it after changing a bound.
 test-lowest:
-	$(MAKE) VENV=.venv-lowest PINS="$$($(PYTHON) .ci/lowest.py)" chromium
+	$(MAKE) VENV=.venv-lowest PINS="$$($(PYTHON) .ci/lowest.py)" compiled chromium
 	.venv-lowest/bin/pytest --numprocesses 2 --dist loadgroup -m "not install"
 
 bench: $(VENV)/installed-dev chromium
@@ -39,12 +44,13 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --editable ".[dev]" $(PINS)
+	$(BIN)/python -m pip install --no-compile --editable ".[dev]" $(PINS)
 	touch $@ $(VENV)/installed
 
 .PHONY: chromium
 chromium: $(VENV)/installed-dev
-	@test -n "$$BARYFLOW_CHROMIUM" || command -v chromium || command -v chromium-browser \
-		|| command -v google-chrome || $(BIN)/playwright install chromium \
+	@test -n "$$BARYFLOW_CHROMIUM" || command -v chromium-headless-shell || command -v chromium \
+		|| command -v chromium-browser || command -v google-chrome \
+		|| $(BIN)/playwright install chromium \
 		|| { echo "The browser tests need Chromium. Install it (Debian: sudo apt-get install chromium;" \
 			"macOS: brew install --cask chromium), or set BARYFLOW_CHROMIUM to its path."; exit 1; }

@@ -96,6 +96,8 @@ def chromium() -> Iterator[Browser]:
     """Launch the browser that BARYFLOW_CHROMIUM names, or one on PATH, or Playwright's own."""
     with sync_playwright() as playwright:
         usual = [
+            # Without a window's own interface, a tab opens in half the time.
+            "chromium-headless-shell",
             "chromium",
             "chromium-browser",
             "google-chrome",

@@ -30,7 +30,7 @@ def test_axe_finds_nothing_serious_in_either_theme(visit, query):
         tab.button("Dark theme").click()
         expect(tab.page.locator("html")).to_have_attribute("data-theme", theme)
         tab.page.evaluate(PAINTED)
-        report = Axe().run(tab.page, options={}).response
+        report = Axe().run(tab.page).response
         findings += [
             (theme, finding["id"], node["html"][:150], node["failureSummary"])
             for finding in report["violations"]
