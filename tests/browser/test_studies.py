@@ -20,7 +20,8 @@ CHARTED = """() => [...Bokeh.documents[0].all_models]
     .filter((model) => model.type === "ColumnDataSource" && "count" in model.data)
     .map((source) => Math.max(...source.data.count))"""
 BACKGROUNDS = """() => [...new Set([...Bokeh.documents[0].all_models]
-    .filter((model) => model.type === "Figure").map((figure) => figure.border_fill_color))].join()"""
+    .filter((model) => model.type === "Figure")
+    .map((figure) => figure.border_fill_color))].join()"""
 
 
 def squared_radii(points, mean, covariance):
