@@ -99,6 +99,7 @@ class FlowModel(param.Parameterized):
         self.playback = Playback(self._stride)
         self.job = Job(session, background=False)
         self._solver = SharingSolver()
+        session.on_close.append(self._renew_solver)
         self._planner = Job(session, background=False)
         self._plans_wanted = False
         # A change stays owed until its first frame arrives, even if its work is dropped or fails.
@@ -207,7 +208,7 @@ class FlowModel(param.Parameterized):
         change = self._owed = max(self._asked, self._owed)
         self._asked = _Change.NONE
         if change >= _Change.RESIZE or self.job.running:
-            self._solver = SharingSolver()
+            self._renew_solver()
         if self.frames:
             del self.frames[self.playback.index + 1 :]
             self.playback.branch(self.playback.index)
@@ -281,8 +282,12 @@ class FlowModel(param.Parameterized):
             if frame.state is not None and old != playback.index:
                 self.frames[old] = replace(frame, state=None)
 
-    def _fail(self, message: str) -> None:
+    def _renew_solver(self) -> None:
+        self._solver.abandon()
         self._solver = SharingSolver()
+
+    def _fail(self, message: str) -> None:
+        self._renew_solver()
         self._owed = max(self._owed, _Change.STEER)
         self.session.notify(message)
         self._describe()

@@ -95,3 +95,8 @@ class SharingSolver:
         frames = shared.frames(self._seen, seconds, travel)
         self._seen += len(frames)
         return frames
+
+    def abandon(self) -> None:
+        """Stop counting as a viewer now, and not when the collector comes."""
+        if (shared := self._shared) is not None:
+            shared.leave(self, cancel=True)

@@ -49,6 +49,7 @@ class Session(param.Parameterized):
         self.closed = False
         self.storage = TabStorage()
         self.tasks: set[Cancellable] = set()
+        self.on_close: list[Callable[[], object]] = []
         self._wake = wake
         self._calls: deque[Callable[[], object]] = deque()
         self._awake = False
@@ -90,3 +91,5 @@ class Session(param.Parameterized):
         self._calls.clear()
         while self.tasks:
             self.tasks.pop().cancel()
+        while self.on_close:
+            self.on_close.pop()()

@@ -48,6 +48,17 @@ def test_someone_alone_keeps_the_warm_run_when_they_steer(session, inputs, opene
     assert len(opened) == 1
 
 
+def test_a_closed_tab_no_longer_holds_a_run(session, inputs, opened):
+    other = type(session)()
+    gone, flow = (FlowModel(one, inputs=inputs, support_size=12) for one in (other, session))
+    other.settle(gone)
+    session.settle(flow)
+    other.close()
+    flow.weights = (5, 1, 1)
+    session.settle(flow)
+    assert len(opened) == 1
+
+
 def test_a_visitor_who_leaves_does_not_stop_the_others_run(session, inputs):
     other = type(session)()
     staying = FlowModel(session, inputs=inputs, support_size=12, step=0.05)
