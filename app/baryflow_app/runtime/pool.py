@@ -26,6 +26,8 @@ class Priority(Enum):
 # How long a report of a crowd holds, and how often work that can wait still starts meanwhile.
 _CROWD_SECONDS = 0.05
 _TRICKLE_SECONDS = {Priority.PLAYBACK: 0.1, Priority.BACKGROUND: 3.0}
+# So many arrivals within so many seconds are a rush, which holds for as long again.
+_RUSH_ARRIVALS, _RUSH_SECONDS = 5, 2.0
 
 
 class Pool:
@@ -43,7 +45,8 @@ class Pool:
         self._changed = threading.Condition()
         self._started = False
         self._cores = cores
-        self._crowded_until = 0.0
+        self._crowded_until = self._rush_until = -math.inf
+        self._arrivals: deque[float] = deque(maxlen=_RUSH_ARRIVALS)
         self._last_start = dict.fromkeys(Priority, -math.inf)
 
     @property
@@ -55,6 +58,13 @@ class Pool:
     def give_way(self) -> None:
         """Hold back work that can wait, since it competes with the event loop for the GIL."""
         self._crowded_until = time.monotonic() + _CROWD_SECONDS
+
+    def note_arrival(self) -> None:
+        """Give way to a new visitor. While a class pours in, background work stays at a trickle."""
+        self.give_way()
+        self._arrivals.append(now := time.monotonic())
+        if len(self._arrivals) == _RUSH_ARRIVALS and now - self._arrivals[0] < _RUSH_SECONDS:
+            self._rush_until = now + _RUSH_SECONDS
 
     def submit(self, call: Call, priority: Priority) -> None:
         """Queue `call` behind the others of its priority."""
@@ -87,11 +97,12 @@ class Pool:
             (Priority.BACKGROUND, spare and sweeping < self._background_limit),
         )
         ready = (priority for priority, may in turns if may and self._queues[priority])
-        return next(filter(self._is_due, ready) if self.crowded else ready, None)
+        return next(filter(self._is_due, ready), None)
 
     def _is_due(self, priority: Priority) -> bool:
-        pause = _TRICKLE_SECONDS.get(priority, 0)
-        return time.monotonic() >= self._last_start[priority] + pause
+        now = time.monotonic()
+        held = self.crowded or (priority is Priority.BACKGROUND and now < self._rush_until)
+        return not held or now >= self._last_start[priority] + _TRICKLE_SECONDS.get(priority, 0)
 
     def _work(self) -> None:
         while True:

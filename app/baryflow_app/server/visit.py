@@ -60,7 +60,7 @@ def open_session(document: Document, admission: Admission | None = None) -> None
         _LATEST_CLOSING.append(seat)
         turns.later(_RELEASE_SECONDS, partial(_release_memory, seat))
 
-    POOL.give_way()
+    POOL.note_arrival()
     turns = Turns()
     session = Session(turns.wake)
     # A page never returns to a session, so its work and its seat need not wait for the expiry.

@@ -161,3 +161,20 @@ def test_in_a_crowd_controls_are_answered_and_a_sweep_only_trickles(monkeypatch)
     pool.give_way()
     pool.submit(lambda: None, Priority.CONTROL)
     assert done.get(timeout=60) == "second of the sweep"
+
+
+def test_while_a_class_pours_in_a_sweep_trickles_and_playback_goes_on(monkeypatch):
+    monkeypatch.setattr(pool_module, "_CROWD_SECONDS", 0)
+    monkeypatch.setattr(pool_module, "_RUSH_SECONDS", 1000)
+    monkeypatch.setattr(pool_module, "_TRICKLE_SECONDS", dict.fromkeys(Priority, 1000))
+    pool, done = pool_module.Pool(cores=2), queue.SimpleQueue()
+    for _ in range(pool_module._RUSH_ARRIVALS):
+        pool.submit(lambda: done.put("sweep"), Priority.BACKGROUND)
+        assert done.get(timeout=60) == "sweep"
+        pool.note_arrival()
+    pool.submit(lambda: done.put("sweep"), Priority.BACKGROUND)
+    for _ in range(20):
+        pool.submit(lambda: done.put("playback"), Priority.PLAYBACK)
+        assert done.get(timeout=60) == "playback"
+    monkeypatch.setattr(pool_module, "_TRICKLE_SECONDS", {})
+    assert done.get(timeout=60) == "sweep"
