@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from baryflow_app.canvas.gallery import Tile
 from baryflow_app.canvas.layers import Bounds, Layer, Points, Raster, bounds_of
 from baryflow_app.flow.display import Projection
-from baryflow_app.flow.inputs import Input
+from baryflow_app.flow.inputs import Input, merged
 from baryflow_app.flow.pixels import as_picture
 
 _MAX_DRAWN = 24_000
@@ -29,15 +29,12 @@ def pooled(
     inputs: Sequence[Input], project: Projection, limit: int = _MAX_DRAWN
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The distinct places of all the inputs' points, at most `limit`, and the mass at each."""
-    measures = [measure for source in inputs for measure in source.measures]
-    points = np.vstack([project(measure.points) for measure in measures])
-    masses = np.concatenate([measure.masses for measure in measures])
+    points = np.vstack([project(source.support[0]) for source in inputs])
+    masses = np.concatenate([source.support[1] for source in inputs])
     kept = np.flatnonzero(masses)
     if len(kept) > limit:
         kept = np.random.default_rng(0).choice(kept, limit, replace=False)
-    places, where = np.unique(points[kept] @ (1, 1j), return_inverse=True)
-    totals = np.bincount(where, masses[kept]).astype(np.float64)
-    return np.column_stack([places.real, places.imag]), totals
+    return merged(points[kept], masses[kept])
 
 
 def input_layers(inputs: Sequence[Input], project: Projection) -> list[Layer]:

@@ -1,6 +1,10 @@
 """The named, coloured inputs of a flow."""
 
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
 
 from baryflow import Measure
 
@@ -20,6 +24,26 @@ class Input:
     name: str
     measures: tuple[Measure, ...]
     color: str
+
+    @cached_property
+    def support(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The points and their masses. A group's fall on few pixels, and are merged once."""
+        if len(self.measures) == 1:
+            return self.measures[0].points, self.measures[0].masses
+        points = np.vstack([measure.points for measure in self.measures])
+        masses = np.concatenate([measure.masses for measure in self.measures])
+        if points.shape[1] != 2:
+            return points, masses
+        return merged(points, masses)
+
+
+def merged(
+    points: NDArray[np.float64], masses: NDArray[np.float64]
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The distinct places among points in the plane, and the mass at each."""
+    places, where = np.unique(points @ (1, 1j), return_inverse=True)
+    totals = np.bincount(where, masses).astype(np.float64)
+    return np.column_stack([places.real, places.imag]), totals
 
 
 def named_inputs(measures: dict[str, Measure]) -> list[Input]:

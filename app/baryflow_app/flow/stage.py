@@ -37,10 +37,9 @@ def input_view(
     if display.room is not None:
         return RoomView(display.room).input_balls(inputs), WINDOW
     measures = [measure for one in inputs for measure in one.measures]
-    particles = [Measure(frame.points, frame.masses)] if frame else []
     if measures[0].dimension > 1:
-        clouds = (display.project(measure.points) for measure in measures + particles)
-        return input_layers(inputs, display.project), bounds_of(*clouds)
+        clouds = [one.support[0] for one in inputs] + ([frame.points] if frame else [])
+        return input_layers(inputs, display.project), bounds_of(*map(display.project, clouds))
     paths = [
         bins.curve(measure)
         if (bins := bins_of(measures, position))

@@ -27,10 +27,11 @@ class Admission:
         self.megabytes = megabytes or _limit(MEMORY_VARIABLE, half_the_machine)
         self._seated: set[object] = set()
         self._lock = threading.Lock()
+        self._process = psutil.Process()
 
     def enter(self) -> object | None:
         """A seat to give to `leave`, or None if the server is full."""
-        used = psutil.Process().memory_info().rss / 1e6
+        used = self._process.memory_info().rss / 1e6
         with self._lock:
             # An empty server has nobody to protect, and its memory would never fall by waiting.
             if len(self._seated) >= self.visitors or (self._seated and used > self.megabytes):

@@ -1,6 +1,6 @@
 """The landing page: choose a preset and watch its barycenter form."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import param
@@ -46,6 +46,7 @@ def thumbnails() -> list[Tile]:
     return [Tile("Digits", [Raster(sample, smooth=True)]), *tiles]
 
 
+@lru_cache(maxsize=16)
 def _contact_sheets(shown: Scene) -> list[Layer]:
     """The original images of the two halves, on either side of the stage."""
     layers: list[Layer] = []
