@@ -22,8 +22,8 @@ VIEWS = {
     "shapes": "page=shapes",
 }
 LINKED_SIZE = 200
-# The server forgets a closed tab after these milliseconds, in place of half a minute.
-QUICK_EXPIRY = ("--unused-session-lifetime", "4000", "--check-unused-sessions", "1000")
+# Bokeh drops a closed tab's session within 32 s, and Panel collects it 5 s later.
+EXPIRY_SECONDS = 38
 
 
 class Student(Visitor):
@@ -166,7 +166,7 @@ async def visit_and_leave(url: str, count: int) -> None:
 async def footprint(server: Server) -> str:
     """Threads and memory, once the server has dropped the closed sessions and gone quiet."""
     process = psutil.Process(server.process.pid)
-    await asyncio.sleep(10)
+    await asyncio.sleep(EXPIRY_SECONDS)
     process.cpu_percent()
     for _ in range(120):
         await asyncio.sleep(0.5)
@@ -182,9 +182,11 @@ async def run(server: Server, arguments: argparse.Namespace) -> bool:
     print(f"{arguments.visits} visits that close mid-run")
     print(f"  before: {before}; after: {await footprint(server)}")
     presets = tuple(arguments.preset or ((*PRESETS, *VIEWS) if arguments.mixed else PRESETS))
-    return await hold_class(
+    passed = await hold_class(
         server.url, arguments.visitors, arguments.seconds, presets, arguments.one_link
     )
+    print(f"  once they have left: {await footprint(server)}")
+    return passed
 
 
 def main() -> None:
@@ -196,7 +198,7 @@ def main() -> None:
     parser.add_argument("--mixed", action="store_true", help="also Styles, Pictures and Shapes")
     parser.add_argument("--one-link", action="store_true", help="arrive with the same settings")
     arguments = parser.parse_args()
-    with serve(*QUICK_EXPIRY) as server:
+    with serve() as server:
         passed = asyncio.run(run(server, arguments))
         if "Traceback" in server.log():
             raise SystemExit(server.log())
