@@ -110,7 +110,9 @@ def chromium() -> Iterator[Browser]:
                 "No Chromium found. Run `python -m playwright install chromium`, install your "
                 "system's chromium package, or set BARYFLOW_CHROMIUM to the browser's path."
             )
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        # The headless shell would otherwise space letters as no desktop browser does.
+        flags = ["--disable-gpu", "--font-render-hinting=none"]
+        browser = playwright.chromium.launch(executable_path=path, args=flags)
         try:
             yield browser
         finally:
