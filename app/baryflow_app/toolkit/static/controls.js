@@ -29,7 +29,7 @@ function makeButton({ label, help, symbol, keys = [], look = "" }, press) {
   const button = h("button", { class: `button ${look}`, onclick: press });
   const showLabel = (label, symbol) => {
     button.ariaLabel = label;
-    const words = look.includes("bare") ? [] : [label];
+    const words = look.includes("bare") ? [] : [h("span", {}, label)];
     button.replaceChildren(...(symbol ? [icon(symbol)] : []), ...words);
   };
   showLabel(label, symbol);

@@ -29,7 +29,7 @@ kinds.fold = (context, { title, help, open }) => {
 
 kinds.menu = (context, { label, help, symbol }) => {
   const list = h("div", { class: "menu-list", popover: true });
-  const opener = h("button", { class: "button" }, symbol && icon(symbol), label);
+  const opener = h("button", { class: "button" }, symbol && icon(symbol), h("span", {}, label));
   opener.popoverTargetElement = list;
   describe(opener, help);
   list.addEventListener("beforetoggle", () => {
