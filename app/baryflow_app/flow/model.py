@@ -195,7 +195,8 @@ class FlowModel(param.Parameterized):
         return ahead < _MAX_AHEAD and travel < VISIBLE_TRAVEL
 
     def _advance(self, solver: SharingSolver, task: Task) -> list[Frame]:
-        frames = solver.advance(task, _BATCH_SECONDS, VISIBLE_TRAVEL if self.animate else math.inf)
+        seconds = 0 if POOL.crowded and self.animate else _BATCH_SECONDS
+        frames = solver.advance(task, seconds, VISIBLE_TRAVEL if self.animate else math.inf)
         if self._plans_wanted and frames:
             read_plans(frames[-1].state)
         return frames
