@@ -20,7 +20,7 @@ DRAG = """async (canvas, [x, y, radius, seconds]) => {
     while (performance.now() < start + 1000 * seconds) {
         const angle = (Math.PI * (performance.now() - start)) / 1000;
         const [clientX, clientY] = [x + radius * Math.cos(angle), y + radius * Math.sin(angle)];
-        canvas.dispatchEvent(new PointerEvent("pointermove", { clientX, clientY }));
+        canvas.dispatchEvent(new PointerEvent("pointermove", { clientX, clientY, pointerId: 1 }));
         await new Promise(requestAnimationFrame);
     }
     return paints;
