@@ -107,8 +107,6 @@ class Visitor:
         self.notices += [text for _, text in notices if text not in self.notices]
         for child in change.get("children", ()):
             self._apply(child)
-        if change.get("kind") == "stage":
-            self.send(element, ready=True)
         if "remove" in change:
             del self.props[element]
         if "message" in change:

@@ -63,6 +63,7 @@ class Stage(Element):
         props["zoom"] = zoom
         super().__init__("stage", (), self._hear, equal=equal, axes=axes and vars(axes), **props)
         self.bounds = WINDOW if camera else bounds
+        self.on_shown = self._send_all
         self.on_turn: Callable[..., object] | None = None
         self._home = camera
         self._turn: tuple[float, float] | None = None
@@ -177,12 +178,13 @@ class Stage(Element):
             **more,
         )
 
+    def _send_all(self) -> None:
+        orbit = {"turn": self._turn, "spin": self._spin}
+        self._ready, self._spin = True, False
+        self._send_layers(self._layers, 0, receipt=self._then is not None, **orbit)
+
     def _hear(self, message: dict[str, Any]) -> None:
-        if "ready" in message:
-            orbit = {"turn": self._turn, "spin": self._spin}
-            self._ready, self._spin = True, False
-            self._send_layers(self._layers, 0, receipt=self._then is not None, **orbit)
-        elif "turn" in message:
+        if "turn" in message:
             self._hear_turn(message["turn"], spinning=bool(message["spinning"]))
         elif message.get("drawn") == self._serial and self._then is not None:
             then, self._then = self._then, None

@@ -29,19 +29,22 @@ def record(
         job.param.update(running=True, done=len(frames), total=len(positions), message="Drawing")
         printer.send(position=positions[len(frames)], **message)
 
+    def stop() -> None:
+        printer.receive, printer.on_shown = lambda _: None, None
+        job.cancel()
+
     def hear(message: dict[str, Any]) -> None:
-        # A printer that is drawn anew, after a visit to another page, has lost the film.
-        if "ready" in message or not job.running:
-            printer.receive = lambda _: None
-            job.cancel()
+        if not job.running:
+            stop()
         elif message["position"] == positions[len(frames)]:
             frames.append(message["frame"])
             if len(frames) < len(positions):
                 return ask()
-            printer.receive = lambda _: None
+            stop()
             job.start(partial(_pack, frames, film["size"]), deliver)
 
-    printer.receive = hear
+    # A printer that is drawn anew, after a visit to another page, has lost the film.
+    printer.receive, printer.on_shown = hear, stop
     ask(picture=film)
 
 

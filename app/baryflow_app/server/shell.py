@@ -17,13 +17,8 @@ from baryflow_app.toolkit.text import Text
 
 
 def _storage_element(storage: TabStorage) -> Element:
-    def receive(message: dict[str, Any]) -> None:
-        if "ready" in message:
-            storage.connect(lambda request: element.send(**request))
-        else:
-            storage.receive(message)
-
-    element = Element("storage", (), receive, hidden=True)
+    element = Element("storage", (), storage.receive, hidden=True)
+    element.on_shown = lambda: storage.connect(lambda request: element.send(**request))
     follow(lambda: element.update(at_risk=bool(storage.at_risk)), storage.param.at_risk)
     return element
 

@@ -32,6 +32,7 @@ class Element:
     `kind` names the function in the scripts' `kinds` that draws it, and `props` are its arguments.
     `objects` are its children: elements, or Panel objects such as charts. `receive` gets what the
     script sends back. While the element is on screen, `surface` carries the messages.
+    `on_shown` is called each time that it is drawn anew, and may send what its script lacks.
     """
 
     def __init__(
@@ -44,6 +45,7 @@ class Element:
         self.kind = kind
         self.props = props
         self.receive = receive
+        self.on_shown: Callable[[], object] | None = None
         self.surface: Carrier | None = None
         self._objects = list(objects)
 

@@ -50,6 +50,7 @@ class Surface(JSComponent):
         self._by_key: dict[int, _Mount] = {}
         self._by_item: dict[int, _Mount] = {}
         self._changes: list[dict[str, Any]] = []
+        self._newly_shown: list[Element] = []
 
     def post(self, element: Element, **change: Any) -> None:
         """Queue new `props`, new `children` or a `message` for an element on screen."""
@@ -74,6 +75,10 @@ class Surface(JSComponent):
         self._changes.append(change)
 
     def _flush(self) -> None:
+        while self._newly_shown:
+            element = self._newly_shown.pop(0)
+            if element.surface is self and element.on_shown is not None:
+                element.on_shown()
         changes, self._changes = self._changes, []
         if not changes:
             return
@@ -99,6 +104,8 @@ class Surface(JSComponent):
             mount.holder = pn.Column(margin=0, sizing_mode=mode, tags=[mount.key])
             return {"key": mount.key, "kind": "slot", "props": {"look": mode}, "children": []}
         item.surface = self
+        if item.on_shown is not None:
+            self._newly_shown.append(item)
         children = self._mount_children(mount)
         return {
             "key": mount.key,

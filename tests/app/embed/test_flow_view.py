@@ -50,8 +50,6 @@ class Browser:
 
     def build(self, node):
         self.keys[node["kind"]] = node["key"]
-        if node["kind"] == "stage":
-            self.say(node["key"], {"ready": True})
         for child in node["children"]:
             self.build(child)
 

@@ -49,6 +49,18 @@ def test_changes_of_one_turn_travel_together_and_only_what_differs(session):
     assert wire.sent[1:] == [changes]
 
 
+def test_a_stage_comes_with_its_layers_each_time_that_it_is_shown(session):
+    stage = Stage("Dots")
+    stage.draw(dots=Points([(0, 0)]))
+    box = column(stage)
+    wire = Wire(session, box)
+    for objects in ([], [stage]):
+        box.objects = objects
+        session.drain()
+    for changes in (wire.sent[0], wire.sent[2]):
+        assert list(changes[-1]["message"]["layers"]) == ["dots"]
+
+
 def test_children_that_stay_are_kept_and_those_that_leave_fall_silent(session):
     pressed = []
     stays, leaves = Text("stays"), button("Go", "Goes.", lambda: pressed.append(1))

@@ -134,7 +134,6 @@ kinds.stage = (context, first) => {
     const [x, y] = place.length === 3 ? project(orbit.camera(), place).xy : place;
     return [currentView().x(x), currentView().y(y)];
   };
-  send({ ready: true });
   return (next) => {
     // A window means nothing on other axes.
     if (!next.zoom || JSON.stringify(next.axes) !== JSON.stringify(props.axes)) zoom.reset();

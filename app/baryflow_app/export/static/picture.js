@@ -79,5 +79,4 @@ kinds.printer = (context) => {
     if (picture) film = load(picture, 1);
     send({ position, frame: (await film)(position) });
   };
-  send({ ready: true });
 };

@@ -73,6 +73,5 @@ kinds.storage = (context) => {
       context.send({ ticket });
     }
   };
-  context.send({ ready: true });
   return (props) => (atRisk = props.at_risk);
 };
