@@ -193,3 +193,15 @@ def test_two_visitors_do_not_share_state_and_a_mistake_can_be_mended(visit):
     assert first.drawn()[0][:, 0].mean() == pytest.approx(2.5, abs=0.01)
     assert second.drawn()[0][:, 0].mean() == pytest.approx(0, abs=0.01)
     expect(second.page.get_by_role("alert")).to_have_count(0)
+
+
+def test_a_started_server_sends_no_script_for_widgets_that_the_app_lacks(visit):
+    page = visit("preset=pair").page
+    # Only once the server has made its imports.
+    for _ in range(120):
+        if not page.locator("script[src*=tabulator]").count():
+            break
+        page.wait_for_timeout(1000)
+        page.reload()
+    expect(page.locator("script[src*='panel.min']")).to_have_count(1)
+    assert not page.locator("script[src*=tabulator]").count()

@@ -1,6 +1,5 @@
 """A barycenter of thousands of particles that follows its weights."""
 
-import threading
 import time
 from collections.abc import Sequence
 
@@ -12,6 +11,7 @@ from baryflow.errors import InputError
 from baryflow_app.blend.geometry import CORNERS, Floats
 from baryflow_app.blend.solving import Estimate, Problem
 from baryflow_app.runtime.job import Job
+from baryflow_app.runtime.pool import Priority
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import Numbers
 
@@ -68,7 +68,7 @@ class Blend(param.Parameterized):
     def clear(self) -> None:
         """Stop, and forget the inputs."""
         self.job.cancel()
-        self._plans = None
+        self._plans, self.job.priority = None, Priority.FIRST_PICTURE
         self.param.update(problem=None, frame=None, settling=True)
 
     def _reweigh(self, _: object) -> None:
@@ -92,9 +92,7 @@ class Blend(param.Parameterized):
         left = self._rested_at - time.monotonic()
         self._waiting = left > 0
         if self._waiting:
-            timer = threading.Timer(left, self.session.call, [self._await_rest])
-            timer.daemon = True
-            timer.start()
+            self.session.call_later(left, self._await_rest)
         elif self.settling and self.problem is not None and not self.job.running:
             self._settle()
 
@@ -122,7 +120,7 @@ class Blend(param.Parameterized):
         return estimate.exact and np.allclose(estimate.shares, self.shares, rtol=0, atol=1e-9)
 
     def _receive(self, estimate: Estimate) -> None:
-        self._plans = estimate
+        self._plans, self.job.priority = estimate, Priority.BACKGROUND
         final = self._is_final(estimate)
         frame = estimate if final else estimate.preview(self.shares)
         self.param.update(frame=frame, settling=not final)

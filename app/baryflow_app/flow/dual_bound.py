@@ -146,10 +146,7 @@ class DualBound:
         delay = self._due - time.monotonic()
         self._waiting = self.rising and delay > 0
         if self._waiting:
-            # A timer, since a wait on the pool would take a worker from other visitors.
-            timer = threading.Timer(delay, self._session.call, [self._start_when_due])
-            timer.daemon = True
-            timer.start()
+            self._session.call_later(delay, self._start_when_due)
         elif self.rising:
             work = partial(_rise, *self._problem)
             self._job.start(work, self._receive, on_done=self._postpone, on_error=self._fail)

@@ -29,15 +29,22 @@ def _is_affordable(measures: Sequence[Measure]) -> bool:
     return bool(rows.max() <= _MAX_ROW_WORK and rows.sum() <= _MAX_WORK)
 
 
-def distance_rows(measures: Sequence[Measure]) -> Iterator[NDArray[np.float64]]:
-    """Yield W₂² from each measure to those before it. Visitors share the rows."""
-    digest = hashlib.sha256()
+def distance_matrix(measures: Sequence[Measure]) -> Iterator[NDArray[np.float64] | None]:
+    """Yield the lower triangle of W₂² between the measures. Visitors share its rows.
+
+    None comes after each row that had to be solved, to share the worker.
+    """
+    digest, distances = hashlib.sha256(), np.zeros((len(measures), len(measures)))
     for count, measure in enumerate(measures):
         digest.update(fingerprint(measure))
-        if count:
+        key = "distances", digest.digest()
+        if (row := CACHE.get(key)) is None and count:
             pairs = [(measure, other) for other in measures[:count]]
-            compute = partial(squared_distances, pairs, n_jobs=1)
-            yield CACHE.fetch(("distances", digest.digest()), compute)
+            row = CACHE.fetch(key, partial(squared_distances, pairs, n_jobs=1))
+            yield None
+        if count:
+            distances[count, :count] = row
+    yield distances
 
 
 class LowerBound(param.Parameterized):
@@ -101,7 +108,7 @@ class LowerBound(param.Parameterized):
             if self.too_large:
                 self._job.cancel()
             else:
-                self._job.start(lambda _: _distance_matrix(leg.measures), self._receive)
+                self._job.start(lambda _: distance_matrix(leg.measures), self._receive)
         if leg and not leg.median and (self.too_large or self._distances is not None):
             self._dual.seek(leg.measures, leg.weights)
         else:
@@ -120,12 +127,3 @@ class LowerBound(param.Parameterized):
         if distances is not None:
             self._distances = distances
             self._update()
-
-
-def _distance_matrix(measures: Sequence[Measure]) -> Iterator[NDArray[np.float64] | None]:
-    """Yield None after each row, to share the worker, and then the lower triangle."""
-    distances = np.zeros((len(measures), len(measures)))
-    for row in distance_rows(measures):
-        distances[len(row), : len(row)] = row
-        yield None
-    yield distances

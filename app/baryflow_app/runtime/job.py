@@ -41,7 +41,8 @@ class Task:
 class Job(param.Parameterized):
     """A slot for one piece of work on the shared pool. Starting another supersedes it.
 
-    Pass `background=False` only for work that answers a control within about a second.
+    Pass `background=False` only for work that answers a control within about a second. A
+    change of `priority` holds from the work's next turn.
     """
 
     running = param.Boolean()
@@ -78,7 +79,7 @@ class Job(param.Parameterized):
         self._session.tasks.add(task)
         self.param.update(running=True, done=0, total=0, message="", error="")
         steps = self._steps(task, work, on_result, on_done, on_error or self._session.notify)
-        self._first_turn = partial(self._take_turn, steps, self.priority), self.priority
+        self._first_turn = partial(self._take_turn, steps), self.priority
         POOL.submit(*self._first_turn)
 
     def withdraw(self) -> bool:
@@ -99,9 +100,9 @@ class Job(param.Parameterized):
             self._task.cancel()
             self._task = None
 
-    def _take_turn(self, steps: Generator[bool, None, None], priority: Priority) -> None:
+    def _take_turn(self, steps: Generator[bool, None, None]) -> None:
         if next(steps, False):
-            POOL.submit(partial(self._take_turn, steps, priority), priority)
+            POOL.submit(partial(self._take_turn, steps), self.priority)
 
     def _steps(
         self,

@@ -19,18 +19,21 @@ Call = Callable[[], None]
 
 
 class Priority(Enum):
-    """Who waits for the work: someone who has just moved a control, an animation, or nobody."""
+    """Who waits for the work.
+
+    Someone who has just moved a control, someone whose page is empty without it, an animation, or
+    nobody.
+    """
 
     CONTROL = auto()
+    FIRST_PICTURE = auto()
     PLAYBACK = auto()
     BACKGROUND = auto()
 
 
 # How long a report of a crowd holds, and how often work that can wait still starts meanwhile.
 _CROWD_SECONDS = 0.05
-_TRICKLE_SECONDS = {Priority.PLAYBACK: 0.1, Priority.BACKGROUND: 3.0}
-# So many arrivals within so many seconds are a rush, which holds for as long again.
-_RUSH_ARRIVALS, _RUSH_SECONDS = 5, 2.0
+_TRICKLE_SECONDS = {Priority.CONTROL: 0.1, Priority.PLAYBACK: 0.1, Priority.BACKGROUND: 3.0}
 _BACKGROUND_NICENESS = 12
 
 
@@ -53,45 +56,47 @@ def _run_on_spare_time(call: Call) -> None:
 
     # A thread of its own, since one that has given up its priority cannot take it back.
     thread = threading.Thread(target=run, name="baryflow-background", daemon=True)
-    thread.start()
+    try:
+        thread.start()
+    except RuntimeError:  # The system has no thread to give.
+        return _run(call)
     thread.join()
 
 
 class Pool:
     """Threads for `cores` cores that take the work of controls first.
 
-    Playback and background work together always leave a thread free, so a control is answered
-    however many flows and sweeps are under way. In a crowd they slow to a trickle.
+    All other work together always leaves a thread free, so a control is answered however many
+    flows and sweeps are under way. In a crowd, playback and background work slow to a trickle.
     """
 
     def __init__(self, cores: int) -> None:
         self.size = cores + 2
-        self._background_limit = max(cores // 2, 2)
+        self._long_work_limit = max(cores // 2, 2)
         self._queues: dict[Priority, deque[Call]] = {priority: deque() for priority in Priority}
         self._running: Counter[Priority] = Counter()
         self._changed = threading.Condition()
         self._started = False
         self._cores = cores
-        self._crowded_until = self._rush_until = -math.inf
-        self._arrivals: deque[float] = deque(maxlen=_RUSH_ARRIVALS)
+        self._held_until = dict.fromkeys(Priority, -math.inf)
         self._last_start = dict.fromkeys(Priority, -math.inf)
 
     @property
     def crowded(self) -> bool:
         """Whether visitors are queueing, for the event loop or for the answer to a control."""
         controls = self._running[Priority.CONTROL] + len(self._queues[Priority.CONTROL])
-        return controls > self._cores or time.monotonic() < self._crowded_until
+        return controls > self._cores or time.monotonic() < self._held_until[Priority.PLAYBACK]
 
     def give_way(self) -> None:
-        """Hold back work that can wait, since it competes with the event loop for the GIL."""
-        self._crowded_until = time.monotonic() + _CROWD_SECONDS
+        """Report a crowd: work that can wait competes with the event loop for the GIL."""
+        self.hold(Priority.PLAYBACK, _CROWD_SECONDS)
 
-    def note_arrival(self) -> None:
-        """Give way to a new visitor. While a class pours in, background work stays at a trickle."""
-        self.give_way()
-        self._arrivals.append(now := time.monotonic())
-        if len(self._arrivals) == _RUSH_ARRIVALS and now - self._arrivals[0] < _RUSH_SECONDS:
-            self._rush_until = now + _RUSH_SECONDS
+    def hold(self, priority: Priority, seconds: float) -> None:
+        """Start work of this priority only in a trickle, for so long.
+
+        Controls are held only so far as to leave the event loop a core.
+        """
+        self._held_until[priority] = time.monotonic() + seconds
 
     def submit(self, call: Call, priority: Priority) -> None:
         """Queue `call` behind the others of its priority."""
@@ -114,21 +119,31 @@ class Pool:
             return queued
 
     def _next_priority(self) -> Priority | None:
-        playing, sweeping = self._running[Priority.PLAYBACK], self._running[Priority.BACKGROUND]
-        spare = playing + sweeping < self.size - 1
+        opening, sweeping = (
+            self._running[Priority.FIRST_PICTURE],
+            self._running[Priority.BACKGROUND],
+        )
+        spare = opening + self._running[Priority.PLAYBACK] + sweeping < self.size - 1
+        # Long work leaves playback a thread too.
+        room = spare and opening + sweeping < self._long_work_limit
         turns = (
             (Priority.CONTROL, True),
+            (Priority.FIRST_PICTURE, room or (spare and not opening)),
             # A full class always has more to play, which must not stop a sweep altogether.
-            (Priority.BACKGROUND, spare and not sweeping),
+            (Priority.BACKGROUND, room and not sweeping),
             (Priority.PLAYBACK, spare),
-            (Priority.BACKGROUND, spare and sweeping < self._background_limit),
+            (Priority.BACKGROUND, room),
         )
         ready = (priority for priority, may in turns if may and self._queues[priority])
         return next(filter(self._is_due, ready), None)
 
     def _is_due(self, priority: Priority) -> bool:
         now = time.monotonic()
-        held = self.crowded or (priority is Priority.BACKGROUND and now < self._rush_until)
+        held = now < self._held_until[priority]
+        if priority is Priority.CONTROL:
+            held = held and self._running[priority] >= self._cores - 1
+        else:
+            held = held or self.crowded
         return not held or now >= self._last_start[priority] + _TRICKLE_SECONDS.get(priority, 0)
 
     def _work(self) -> None:

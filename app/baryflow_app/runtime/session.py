@@ -3,12 +3,14 @@
 import logging
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import Protocol
 
 import param
 
 from baryflow.errors import InputError, MissingExtraError
 from baryflow_app.runtime.storage import TabStorage
+from baryflow_app.runtime.timer import call_after
 
 logger = logging.getLogger(__name__)
 
@@ -62,6 +64,10 @@ class Session(param.Parameterized):
         if not self._awake:
             self._awake = True
             self._wake()
+
+    def call_later(self, seconds: float, callback: Callable[[], object]) -> None:
+        """`call` after a delay."""
+        call_after(seconds, partial(self.call, callback))
 
     def drain(self) -> None:
         """Run the calls that have arrived. One that fails becomes a notice."""

@@ -4,30 +4,44 @@ import gc
 import sys
 import threading
 from collections.abc import Iterator
+from functools import partial
 from importlib import import_module
 from itertools import islice
 
+import panel as pn
 from threadpoolctl import threadpool_limits
 
 from baryflow.transport import warm_up
-from baryflow_app.flow.lower_bound import distance_rows
+from baryflow_app.flow.lower_bound import distance_matrix
 from baryflow_app.flow.presets import scene
 from baryflow_app.pages import PAGES, import_page
 from baryflow_app.pages.flow.page import thumbnails
 from baryflow_app.runtime.pool import POOL, Priority
+from baryflow_app.runtime.timer import call_after
+from baryflow_app.server.rush import CALM_SWITCH_SECONDS
 
 # The first visit has the machine to itself for this long, before other pages are solved ahead.
 _SETTLING_SECONDS = 8
+_IMPORTED = threading.Event()
 
 
 def prepare() -> None:
     """Compile the kernel and load what visits need, while the server waits for the first."""
-    # A solve takes the interpreter's lock back after each kernel call. At the default 5 ms, waiting
-    # for it behind a sweep would cost more than the calls themselves.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(CALM_SWITCH_SECONDS)
+    # No page asks what the browser is, and each visit would build a model for the answer.
+    pn.config.browser_info = False
+    # `pn.extension` is called for each visit, and these are for notebooks.
+    pn.config.apply_signatures = pn.config.load_entry_points = False
     # A visit makes tens of thousands of objects that stay, and the collector stops every thread.
     gc.set_threshold(50_000, 20, 100)
-    POOL.submit(_prepare, Priority.BACKGROUND)
+    POOL.submit(_prepare, Priority.FIRST_PICTURE)
+
+
+def decline_extensions() -> None:
+    """Keep the scripts of Panel's own widgets, half a megabyte, out of the page being built."""
+    # The call imports HoloViews too, and would hold the event loop while a worker is doing so.
+    if _IMPORTED.is_set():
+        pn.extension()
 
 
 def _prepare() -> None:
@@ -35,18 +49,17 @@ def _prepare() -> None:
     threadpool_limits(1)
     warm_up()
     thumbnails()
-    list(distance_rows([measure for one in scene("digits").inputs for measure in one.measures]))
+    list(distance_matrix([measure for one in scene("digits").inputs for measure in one.measures]))
     # An import on a visitor's behalf would stall the event loop, and so every other visitor.
     import_module("holoviews.plotting.bokeh")
     for page in PAGES:
         import_page(page.name)
+    _IMPORTED.set()
     threadpool_limits(1)
     # All that is loaded stays for good. Left to the collector, each pass would stall everyone.
     gc.collect()
     gc.freeze()
-    timer = threading.Timer(_SETTLING_SECONDS, _take_step, [_default_results()])
-    timer.daemon = True
-    timer.start()
+    call_after(_SETTLING_SECONDS, partial(_take_step, _default_results()))
 
 
 def _default_results() -> Iterator[object]:

@@ -12,7 +12,9 @@ from bokeh.events import ConnectionLost
 from baryflow_app.runtime.pool import POOL
 from baryflow_app.runtime.session import Session
 from baryflow_app.server.admission import Admission
+from baryflow_app.server.rush import Rush
 from baryflow_app.server.shell import Shell
+from baryflow_app.server.startup import decline_extensions
 from baryflow_app.server.template import page_template
 from baryflow_app.toolkit.assets import surface_module
 from baryflow_app.toolkit.surface import Surface
@@ -21,6 +23,7 @@ from baryflow_app.toolkit.turns import Turns
 # Time for Bokeh to let go of a closed session, and for its workers to stop.
 _RELEASE_SECONDS = 1
 _LATEST_CLOSING: deque[object] = deque(maxlen=1)
+_RUSH = Rush(POOL)
 
 
 class AppSurface(Surface):
@@ -60,7 +63,8 @@ def open_session(document: Document, admission: Admission | None = None) -> None
         _LATEST_CLOSING.append(seat)
         turns.later(_RELEASE_SECONDS, partial(_release_memory, seat))
 
-    POOL.note_arrival()
+    _RUSH.note_arrival()
+    decline_extensions()
     turns = Turns()
     session = Session(turns.wake)
     # A page never returns to a session, so its work and its seat need not wait for the expiry.

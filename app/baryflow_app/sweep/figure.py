@@ -16,12 +16,12 @@ from baryflow_app.toolkit.chart import chart_theme, dress
 _DRAWING = threading.Lock()
 
 
-def draw(summary: pd.DataFrame, chart: Chart, metric: str, theme: str) -> Plot:
-    """A Bokeh figure that belongs to no document yet."""
+def draw(summary: pd.DataFrame, chart: Chart, metric: str, theme: str, *, to_show: bool) -> Plot:
+    """A Bokeh figure that belongs to no document yet. If not `to_show`, only its data is wanted."""
     with _DRAWING:
         renderer = BokehRenderer.instance(theme=chart_theme(theme))
         figure = renderer.get_plot(panel(summary, chart, metric), doc=Document()).state
-    return dress(figure, theme)
+    return dress(figure, theme) if to_show else figure
 
 
 class LiveFigure:

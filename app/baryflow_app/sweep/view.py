@@ -1,6 +1,5 @@
 """A study's sweep on a page: its controls, and a chart that fills in as results arrive."""
 
-import threading
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -92,13 +91,15 @@ class SweepView:
         elif rows is self._rows:
             return
         self._style, self._rows, self._busy = (spec, theme), rows, True
+        shown = set(self._figures)
 
         def work(_: Task) -> Iterator[Callable[[], None]]:
             summary = summarize(rows, spec)
             yield partial(self._table.show, _first_metric_table(summary, spec))
             for metric in spec.metrics:
                 if (summary["metric"] == metric).any():
-                    yield partial(self._show, metric, draw(summary, spec, metric, theme))
+                    figure = draw(summary, spec, metric, theme, to_show=metric not in shown)
+                    yield partial(self._show, metric, figure)
 
         self._job.start(work, lambda show: show(), on_done=self._rest, on_error=self._fail)
 
@@ -114,9 +115,7 @@ class SweepView:
         # Panels outlive a restart, since they are slow to make, but must not show its old rows.
         self._panels.visible = bool(self._rows)
         if self._rows and self.sweep.job.running:
-            timer = threading.Timer(_REDRAW_SECONDS, self.sweep.session.call, [self._catch_up])
-            timer.daemon = True
-            timer.start()
+            self.sweep.session.call_later(_REDRAW_SECONDS, self._catch_up)
         else:
             self._catch_up()
 

@@ -9,7 +9,7 @@ from typing import Any
 import param
 
 from baryflow_app.runtime.job import Job
-from baryflow_app.toolkit.element import Element, follow
+from baryflow_app.toolkit.element import Element
 
 _ROUND_NUMBERS = (10, 12, 15, 20, 25, 30, 40, 50, 60, 80)
 
@@ -135,8 +135,11 @@ def progress(job: Job) -> Element:
     """A bar and a Cancel button while `job` runs, and its error if it fails."""
     element = Element("progress", receive=lambda _: job.cancel())
     names = ("running", "done", "total", "message", "error")
-    follow(
-        lambda: element.update(**{name: getattr(job, name) for name in names}),
-        *(job.param[name] for name in names),
-    )
+
+    def refresh(*_: object) -> None:
+        element.update(**{name: getattr(job, name) for name in names})
+
+    # By name, since `follow` would make each of a page's many jobs copy its parameters.
+    job.param.watch(refresh, list(names))
+    refresh()
     return element

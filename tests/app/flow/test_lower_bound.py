@@ -24,6 +24,16 @@ def watched(session, measures, **settings):
     return flow, LowerBound(flow)
 
 
+def test_distances_that_are_known_take_a_single_turn(monkeypatch):
+    monkeypatch.setattr(lower_bound, "CACHE", Cache(10**6))
+    measures = clouds(count=5)
+    *turns, first = lower_bound.distance_matrix(measures)
+    (again,) = lower_bound.distance_matrix(measures)
+    assert len(turns) == 4
+    np.testing.assert_array_equal(again, first)
+    np.testing.assert_allclose(first, np.tril(bf.pairwise_distances(measures)) ** 2)
+
+
 def finish(flow, floor):
     flow.session.settle(flow)
     flow.session.run_until(lambda: floor.value is not None and not floor.tightening)

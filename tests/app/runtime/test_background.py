@@ -163,18 +163,27 @@ def test_in_a_crowd_controls_are_answered_and_a_sweep_only_trickles(monkeypatch)
     assert done.get(timeout=60) == "second of the sweep"
 
 
-def test_while_a_class_pours_in_a_sweep_trickles_and_playback_goes_on(monkeypatch):
-    monkeypatch.setattr(pool_module, "_CROWD_SECONDS", 0)
-    monkeypatch.setattr(pool_module, "_RUSH_SECONDS", 1000)
-    monkeypatch.setattr(pool_module, "_TRICKLE_SECONDS", dict.fromkeys(Priority, 1000))
-    pool, done = pool_module.Pool(cores=2), queue.SimpleQueue()
-    for _ in range(pool_module._RUSH_ARRIVALS):
-        pool.submit(lambda: done.put("sweep"), Priority.BACKGROUND)
-        assert done.get(timeout=60) == "sweep"
-        pool.note_arrival()
-    pool.submit(lambda: done.put("sweep"), Priority.BACKGROUND)
+def test_a_first_picture_is_not_held_by_a_crowd_and_leaves_threads_for_the_rest(monkeypatch, gate):
+    monkeypatch.setattr(pool_module, "_CROWD_SECONDS", 1000)
+    pool, done = Pool(cores=2), queue.SimpleQueue()
+    pool.give_way()
     for _ in range(20):
-        pool.submit(lambda: done.put("playback"), Priority.PLAYBACK)
-        assert done.get(timeout=60) == "playback"
-    monkeypatch.setattr(pool_module, "_TRICKLE_SECONDS", {})
-    assert done.get(timeout=60) == "sweep"
+        pool.submit(lambda: done.put("picture"), Priority.FIRST_PICTURE)
+        assert done.get(timeout=PATIENCE) == "picture"
+    for _ in range(20):
+        pool.submit(gate.wait, Priority.FIRST_PICTURE)
+    pool.submit(lambda: (done.put("playback"), gate.wait()), Priority.PLAYBACK)
+    assert done.get(timeout=PATIENCE) == "playback"
+    pool.submit(lambda: done.put("control"), Priority.CONTROL)
+    assert done.get(timeout=PATIENCE) == "control"
+
+
+def test_background_work_is_done_even_if_no_thread_can_be_started_for_it(monkeypatch):
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    pool, done = Pool(cores=2), queue.SimpleQueue()
+    pool.submit(lambda: None, Priority.CONTROL)
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    pool.submit(lambda: done.put("sweep"), Priority.BACKGROUND)
+    assert done.get(timeout=PATIENCE) == "sweep"

@@ -17,6 +17,7 @@ from baryflow_app.pages.classify.handwriting import handwriting_image
 from baryflow_app.runtime.backup import Backup
 from baryflow_app.runtime.cache import CACHE
 from baryflow_app.runtime.job import Job, Task
+from baryflow_app.runtime.pool import Priority
 from baryflow_app.runtime.session import Session
 from baryflow_app.studies.digits import MOST_PER_CLASS, PAPER_PER_CLASS, STYLE_SETTINGS, split
 from baryflow_datasets import mnist
@@ -127,6 +128,7 @@ class Recognizer(param.Parameterized):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.training_job, self._reading_job = Job(session), Job(session, background=False)
+        self.training_job.priority = Priority.FIRST_PICTURE
         self.param.watch(self._make_image, ["example", "strokes"])
         self.param.watch(self._read_image, ["image", "trained"])
         self._make_image()

@@ -15,6 +15,7 @@ from scipy.optimize import linear_sum_assignment
 
 from baryflow_app.runtime.cache import CACHE
 from baryflow_app.runtime.job import Job, Task
+from baryflow_app.runtime.pool import Priority
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import UrlState
 from baryflow_app.studies.cluster_scores import Scorer
@@ -108,8 +109,12 @@ class ClusteringExample(param.Parameterized):
         self.job.start(partial(_clusterings, *settings), receive, on_error=lambda _: None)
 
     def _draw_map(self, *_: object) -> None:
+        self.map_job.priority = Priority.BACKGROUND if self.map else Priority.FIRST_PICTURE
         work = partial(_maps, self.data, self.embedding)
-        self.map_job.start(work, partial(setattr, self, "map"), on_error=lambda _: None)
+        self.map_job.start(work, self._show_map, on_error=lambda _: None)
+
+    def _show_map(self, map: Map) -> None:
+        self.map, self.map_job.priority = map, Priority.BACKGROUND
 
 
 def _maps(data: str, method: str, task: Task) -> Iterator[Map]:

@@ -12,6 +12,7 @@ from baryflow_app.flow.inputs import named_inputs
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.runtime.cache import CACHE
 from baryflow_app.runtime.job import Job, Task
+from baryflow_app.runtime.pool import Priority
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import UrlState
 from baryflow_app.studies.accuracy import errors
@@ -62,7 +63,7 @@ class PosteriorExample(param.Parameterized):
         self.draw = (self.draw + 1) % (self.param.draw.bounds[1] + 1)
 
     def sample(self, *_: object) -> None:
-        self.job.background = self.sampler == "nuts"
+        self.job.priority = Priority.BACKGROUND if self.sampler == "nuts" else Priority.CONTROL
         self.job.start(partial(_sample, self.sampler, self.subsets, self.draw), self._show)
 
     def _show(self, posteriors: Posteriors | None) -> None:

@@ -15,6 +15,7 @@ from baryflow_app.images.classes import ImageSample
 from baryflow_app.pages.digits.model import MAX_IMAGES, Explorer
 from baryflow_app.pages.digits.styles.space import STYLES, StyleSpace, style_space
 from baryflow_app.runtime.job import Job
+from baryflow_app.runtime.pool import Priority
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import Numbers, UrlState
 
@@ -150,6 +151,7 @@ class Styles(param.Parameterized):
             self.job.cancel()
         else:
             fit = partial(style_space, self._explorer.sample)
+            self.job.priority = Priority.BACKGROUND if self.space else Priority.FIRST_PICTURE
             self.job.start(fit, self._arrive, on_error=lambda _: self._clear())
 
     def _clear(self) -> None:
