@@ -19,7 +19,8 @@ _DRAWING = threading.Lock()
 def draw(summary: pd.DataFrame, chart: Chart, metric: str, theme: str, *, to_show: bool) -> Plot:
     """A Bokeh figure that belongs to no document yet. If not `to_show`, only its data is wanted."""
     with _DRAWING:
-        renderer = BokehRenderer.instance(theme=chart_theme(theme))
+        # In any other mode it ignores `doc`, and files the plot for good with the process's own.
+        renderer = BokehRenderer.instance(theme=chart_theme(theme), mode="server")
         figure = renderer.get_plot(panel(summary, chart, metric), doc=Document()).state
     return dress(figure, theme) if to_show else figure
 
