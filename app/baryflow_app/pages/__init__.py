@@ -1,12 +1,12 @@
 """One folder a page. Its `page.py` has `build(session, url)`, which returns what it shows."""
 
-import sys
 import threading
 from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
 
 _IMPORTING = threading.Lock()
+ALL_IMPORTED = threading.Event()
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,16 @@ GROUPS = {
 PAGES = tuple(page for pages in GROUPS.values() for page in pages)
 
 
-def import_page(name: str) -> ModuleType:
-    """Import one page at a time: scikit-learn breaks if two threads first import it together."""
-    module = f"{__name__}.{name}.page"
-    if hasattr(sys.modules.get(module), "build"):
-        return sys.modules[module]
+def import_pages() -> None:
+    """Import every page, on one thread: HoloViews and scikit-learn break if two do so together."""
     with _IMPORTING:
-        return import_module(module)
+        for page in PAGES:
+            import_module(f"{__name__}.{page.name}.page")
+        ALL_IMPORTED.set()
+
+
+def import_page(name: str) -> ModuleType:
+    """Only the landing page opens before all are imported, since the others' work imports more."""
+    if name != PAGES[0].name and not ALL_IMPORTED.is_set():
+        import_pages()
+    return import_module(f"{__name__}.{name}.page")

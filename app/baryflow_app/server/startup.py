@@ -2,10 +2,8 @@
 
 import gc
 import sys
-import threading
 from collections.abc import Iterator
 from functools import partial
-from importlib import import_module
 from itertools import islice
 
 import panel as pn
@@ -14,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from baryflow.transport import warm_up
 from baryflow_app.flow.lower_bound import distance_matrix
 from baryflow_app.flow.presets import scene
-from baryflow_app.pages import PAGES, import_page
+from baryflow_app.pages import ALL_IMPORTED, import_pages
 from baryflow_app.pages.flow.page import thumbnails
 from baryflow_app.runtime.pool import POOL, Priority
 from baryflow_app.runtime.timer import call_after
@@ -22,7 +20,6 @@ from baryflow_app.server.rush import CALM_SWITCH_SECONDS
 
 # The first visit has the machine to itself for this long, before other pages are solved ahead.
 _SETTLING_SECONDS = 8
-_IMPORTED = threading.Event()
 
 
 def prepare() -> None:
@@ -40,7 +37,7 @@ def prepare() -> None:
 def decline_extensions() -> None:
     """Keep the scripts of Panel's own widgets, half a megabyte, out of the page being built."""
     # The call imports HoloViews too, and would hold the event loop while a worker is doing so.
-    if _IMPORTED.is_set():
+    if ALL_IMPORTED.is_set():
         pn.extension()
 
 
@@ -51,10 +48,7 @@ def _prepare() -> None:
     thumbnails()
     list(distance_matrix([measure for one in scene("digits").inputs for measure in one.measures]))
     # An import on a visitor's behalf would stall the event loop, and so every other visitor.
-    import_module("holoviews.plotting.bokeh")
-    for page in PAGES:
-        import_page(page.name)
-    _IMPORTED.set()
+    import_pages()
     threadpool_limits(1)
     # All that is loaded stays for good. Left to the collector, each pass would stall everyone.
     gc.collect()

@@ -1,7 +1,6 @@
 """The principal components of a sample of images, under transport and pixel by pixel."""
 
 from dataclasses import dataclass
-from importlib import import_module
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -62,8 +61,6 @@ def _fit(sample: ImageSample, task: Task) -> StyleSpace:
     images = sample.images()
     if len(images) <= STYLES:
         raise InputError(f"{STYLES} styles need at least {STYLES + 1} images.")
-    # scikit-learn fails on a half-imported pandas, which a server that is starting may hold.
-    import_module("pandas")
     task.progress(0, 3, "Still settling")
     # Grey levels as mass, since pixel PCA sees them too and a threshold loses dark clothes.
     measures = [bf.Measure.from_image(image, mass="intensity") for image in images]
