@@ -35,6 +35,7 @@ class Gallery(Element):
     """A grid of tiles, which are buttons if `on_click` is given; it gets the tile's position.
 
     `aspect` is a tile's width over its height. `dense` packs them and leaves out the labels.
+    `halved` gives a phone half as many columns.
     """
 
     def __init__(
@@ -47,6 +48,7 @@ class Gallery(Element):
         help: str = "",
         aspect: float = 1,
         dense: bool = False,
+        halved: bool = False,
     ) -> None:
         super().__init__(
             "gallery",
@@ -54,7 +56,7 @@ class Gallery(Element):
             label=label,
             help=help,
             clickable=on_click is not None,
-            look="dense" if dense else "",
+            look=" ".join(["dense"] * dense + ["halved"] * halved),
             columns=columns,
             aspect=aspect,
             tiles=[tile.encoded for tile in tiles],

@@ -167,6 +167,8 @@ const painters = {
     Object.assign(context, { lineWidth: 4, strokeStyle: view.color("surface"), fillStyle: view.color(color) });
     texts.forEach((text, at) => {
       const place = [view.x(xy[2 * at]), view.y(xy[2 * at + 1])];
+      // On a narrow stage, a text that ends at its place would begin outside.
+      if (align === "right" && place[0] > view.area[0]) place[0] = Math.max(place[0], view.area[0] + context.measureText(text).width);
       if (halo) context.strokeText(text, ...place);
       context.fillText(text, ...place);
     });

@@ -99,6 +99,7 @@ class Verdict:
             "Distance to each class",
             columns=10,
             aspect=0.92,
+            halved=True,
             on_click=self._morph,
             help="The nearest prototype of this digit. Click to morph into it.",
         )

@@ -171,7 +171,7 @@ def _mean_card(explorer: Explorer) -> Element:
 
 
 def _resolution_card(explorer: Explorer) -> Element:
-    strip = Gallery("Resolution strip", columns=len(RESOLUTIONS) + 1)
+    strip = Gallery("Resolution strip", columns=len(RESOLUTIONS) + 1, halved=True)
 
     def refresh() -> None:
         if explorer.view != "resolution" or not explorer.strip.found:
@@ -213,6 +213,7 @@ def _conversion_card(explorer: Explorer) -> Element:
     choices = Gallery(
         "Image to convert",
         columns=count,
+        halved=True,
         dense=True,
         on_click=lambda position: setattr(explorer, "inspected", position),
         help="See how this image becomes a measure.",
