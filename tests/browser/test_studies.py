@@ -78,6 +78,11 @@ def test_the_sweep_fills_its_chart_and_can_be_cancelled_and_saved(visit):
     tab.button("Cancel").click()
     expect(tab.page.get_by_text("these results are partial")).to_be_visible()
     tab.wait_until_charted()
+    # The notice is less tall than the progress bar, and the chart takes the room.
+    boxes = [tab.page.locator(one).first.element_handle() for one in (".slot", ".bk-Figure canvas")]
+    tab.page.wait_for_function(
+        "([slot, canvas]) => Math.abs(slot.clientHeight - canvas.clientHeight) < 3", arg=boxes
+    )
 
     with tab.page.expect_download() as download:
         tab.button("Download CSV").click()

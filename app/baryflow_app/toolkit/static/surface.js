@@ -1,9 +1,15 @@
 // Applies the server's changes (see surface.py) to the tree of elements.
 
 // Where Panel draws one of its own objects, such as a chart.
-kinds.slot = ({ el, key }) => el.append(h("slot", { name: key }));
+kinds.slot = ({ el, key, layOut, onRemove }) => {
+  el.append(h("slot", { name: key }));
+  // From 1.11, Panel lays its objects out again only if the whole surface changes size.
+  const observer = new ResizeObserver(layOut);
+  observer.observe(el);
+  onRemove(() => observer.disconnect());
+};
 
-function render({ model, el }) {
+function render({ model, el, view }) {
   // A shadow root of our own keeps Bokeh's style and ours apart.
   const host = el.appendChild(h("div"));
   const shadow = host.attachShadow({ mode: "open" });
@@ -16,6 +22,11 @@ function render({ model, el }) {
     for (const { cleanups } of mounts.values()) cleanups.forEach((cleanup) => cleanup());
   });
 
+  let layoutTimer = 0;
+  const layOut = () => {
+    clearTimeout(layoutTimer);
+    layoutTimer = setTimeout(() => removal.signal.aborted || view.invalidate_layout(), 100);
+  };
   const setProps = (mount, props) => {
     mount.props = { ...mount.props, ...props };
     mount.context.el.hidden = Boolean(mount.props.hidden);
@@ -30,6 +41,7 @@ function render({ model, el }) {
       el: h("div", { class: kind }),
       send: (message) => model.send_msg(JSON.stringify([key, message])),
       place: () => {},
+      layOut,
       onRemove: (cleanup) => cleanups.push(cleanup),
     };
     const mount = { kind, context, cleanups, update: kinds[kind](context, props) };
