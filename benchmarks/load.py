@@ -182,10 +182,12 @@ async def run(server: Server, arguments: argparse.Namespace) -> bool:
     print(f"{arguments.visits} visits that close mid-run")
     print(f"  before: {before}; after: {await footprint(server)}")
     presets = tuple(arguments.preset or ((*PRESETS, *VIEWS) if arguments.mixed else PRESETS))
-    passed = await hold_class(
-        server.url, arguments.visitors, arguments.seconds, presets, arguments.one_link
-    )
-    print(f"  once they have left: {await footprint(server)}")
+    passed = True
+    for _ in range(arguments.classes):
+        passed &= await hold_class(
+            server.url, arguments.visitors, arguments.seconds, presets, arguments.one_link
+        )
+        print(f"  once they have left: {await footprint(server)}")
     return passed
 
 
@@ -194,6 +196,7 @@ def main() -> None:
     parser.add_argument("--visitors", type=int, default=30, choices=range(2, 101), metavar="N")
     parser.add_argument("--visits", type=int, default=100, choices=range(5, 1001), metavar="N")
     parser.add_argument("--seconds", type=int, default=30, choices=range(10, 601), metavar="N")
+    parser.add_argument("--classes", type=int, default=1, choices=range(1, 101), metavar="N")
     parser.add_argument("--preset", action="append", choices=PRESETS, help="default: all of them")
     parser.add_argument("--mixed", action="store_true", help="also Styles, Pictures and Shapes")
     parser.add_argument("--one-link", action="store_true", help="arrive with the same settings")

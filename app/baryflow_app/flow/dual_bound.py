@@ -81,6 +81,10 @@ class _Seat:
         self._visitors = 0
         self._lock = threading.Lock()
 
+    def is_open_to(self, key: Hashable) -> bool:
+        search = self._search
+        return search is None or search.key == key
+
     @contextmanager
     def join(self, wanted: _Search) -> Iterator[_Search | None]:
         """The search with the key of `wanted`, or None while another one is under way."""
@@ -101,12 +105,15 @@ class _Seat:
 _SEAT = _Seat()
 
 
+def _key_of(measures: Sequence[Measure], weights: Sequence[float]) -> Hashable:
+    digest = hashlib.sha256(b"".join(map(fingerprint, measures))).digest()
+    return "dual bound", digest, np.divide(weights, sum(weights)).tobytes()
+
+
 def _rise(
-    measures: Sequence[Measure], weights: Sequence[float], _: Task
+    key: Hashable, measures: Sequence[Measure], weights: Sequence[float], _: Task
 ) -> Iterator[tuple[float, bool]]:
     """Yield the best bound and whether it is final; or nothing, if the seat is taken."""
-    digest = hashlib.sha256(b"".join(map(fingerprint, measures))).digest()
-    key = "dual bound", digest, np.divide(weights, sum(weights)).tobytes()
     if (known := CACHE.get(key)) is not None:
         yield known, True
         return
@@ -126,13 +133,14 @@ class DualBound:
         self._session, self._on_change = session, on_change
         self._job = Job(session)
         self._problem: tuple[tuple[Measure, ...], tuple[float, ...]] = (), ()
+        self._key: Hashable = None
         self._due = 0.0
         self._waiting = False
 
     def seek(self, measures: tuple[Measure, ...], weights: tuple[float, ...]) -> None:
         """Give up any other problem's search for this one's. With no measures, just give up."""
         if (measures, weights) != self._problem:
-            self._problem = measures, weights
+            self._problem, self._key = (measures, weights), None
             self._job.cancel()
             self.value, self.rising = 0.0, _can_tighten(measures, weights)
             self._postpone()
@@ -148,8 +156,16 @@ class DualBound:
         if self._waiting:
             self._session.call_later(delay, self._start_when_due)
         elif self.rising:
-            work = partial(_rise, *self._problem)
+            self._start()
+
+    def _start(self) -> None:
+        self._key = self._key or _key_of(*self._problem)
+        # A class that queued for the seat on the pool would leave a study few turns.
+        if _SEAT.is_open_to(self._key) or CACHE.get(self._key) is not None:
+            work = partial(_rise, self._key, *self._problem)
             self._job.start(work, self._receive, on_done=self._postpone, on_error=self._fail)
+        else:
+            self._postpone()
 
     def _receive(self, step: tuple[float, bool]) -> None:
         self.value, self.rising = step[0], not step[1]

@@ -99,10 +99,12 @@ def test_one_search_runs_at_a_time_and_new_weights_end_it(session, searches):
     first, _ = watched(session, clouds(), weights=(1, 2, 3))
     session.run_until(lambda: searches.begun)
     _, waiting = watched(session, clouds(), weights=(3, 2, 1))
-    tries = []
-    waiting._dual._job.param.watch(tries.append, "running")
+    tries, jobs, start = [], [], waiting._dual._start
+    waiting._dual._start = lambda: tries.append(start())
+    waiting._dual._job.param.watch(jobs.append, "running")
     session.run_until(lambda: len(tries) > 4)
     assert searches.begun == [(1, 2, 3)] and waiting.tightening
+    assert not jobs, "it should wait for the seat without queueing on the pool"
     first.weights = (1, 1, 0)
     session.run_until(lambda: len(searches.begun) == 2)
     assert searches.ended == [(1, 2, 3)]
