@@ -24,6 +24,8 @@ MOST_DIMENSIONS = 3
 # The work grows with the points, and other visitors' searches wait for it.
 _MOST_POINTS = 60_000
 _QUIET_SECONDS = 0.4
+# How many times as long to wait if the seat is taken. A whole class may be asking for it.
+_PATIENCE = 8
 
 
 def fingerprint(measure: Measure) -> bytes:
@@ -145,8 +147,8 @@ class DualBound:
             self.value, self.rising = 0.0, _can_tighten(measures, weights)
             self._postpone()
 
-    def _postpone(self) -> None:
-        self._due = time.monotonic() + _QUIET_SECONDS
+    def _postpone(self, patience: int = 1) -> None:
+        self._due = time.monotonic() + patience * _QUIET_SECONDS
         if not self._waiting:
             self._start_when_due()
 
@@ -165,7 +167,7 @@ class DualBound:
             work = partial(_rise, self._key, *self._problem)
             self._job.start(work, self._receive, on_done=self._postpone, on_error=self._fail)
         else:
-            self._postpone()
+            self._postpone(_PATIENCE)
 
     def _receive(self, step: tuple[float, bool]) -> None:
         self.value, self.rising = step[0], not step[1]
