@@ -5,6 +5,7 @@ import re
 import socket
 import sys
 import threading
+import time
 from contextlib import closing, contextmanager, suppress
 
 import numpy as np
@@ -262,3 +263,37 @@ def test_a_full_server_asks_a_newcomer_to_wait_and_serves_those_inside(browser):
             assert inside.problems == []
         expect(newcomer.get_by_role("button", name="Next lesson")).to_be_visible()
         assert "Traceback" not in server.log()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot fork")
+def test_several_processes_serve_one_port_and_end_with_the_command(browser):
+    with serve("--num-procs=2", command=SERVE) as server:
+        for size in (7, 8, 9):
+            with closing(Visit(browser, f"{server.url}?preset=pair&m={size}&speed=4")) as tab:
+                tab.wait_until_converged()
+                assert len(tab.drawn()[0]) == size
+                assert tab.problems == []
+        children = psutil.Process(server.process.pid).children()
+        assert len(children) == 2
+        assert server.log().count("Baryflow is at") == 1
+        assert "Traceback" not in server.log()
+    for child in children:
+        with suppress(psutil.NoSuchProcess):
+            for _ in range(600):
+                if child.status() == psutil.STATUS_ZOMBIE:
+                    break
+                time.sleep(0.1)
+            assert child.status() == psutil.STATUS_ZOMBIE
+
+
+def test_a_page_whose_session_is_refused_ends_on_the_polite_message(browser):
+    """A token for another session stands in for a socket that reaches a full process."""
+    with serve("--max-visitors=1", command=SERVE) as server, browser.new_page() as newcomer:
+        token = generate_jwt_token("elsewhere")
+        newcomer.add_init_script(
+            f"""window.WebSocket = class extends WebSocket {{
+                constructor(address) {{ super(address, ["bokeh", "{token}"]); }}
+            }}"""
+        )
+        newcomer.goto(server.url)
+        expect(newcomer.get_by_role("alert").first).to_contain_text("the server is full")

@@ -2,7 +2,9 @@
 
 import argparse
 import errno
+import os
 import socket
+import sys
 import webbrowser
 
 from baryflow import InputError
@@ -33,6 +35,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=int,
         metavar="MB",
         help="ask newcomers to wait while the server uses more (default: half of the machine's)",
+    )
+    parser.add_argument(
+        "--num-procs",
+        type=int,
+        default=1,
+        metavar="N",
+        help="serve from N processes, each with its own cache and limits (default: 1)",
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
@@ -70,9 +79,11 @@ def run(arguments: argparse.Namespace) -> None:
     if not 0 <= arguments.port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, not {arguments.port}")
     limits = {"--max-visitors": arguments.max_visitors, "--max-memory": arguments.max_memory}
-    for flag, limit in limits.items():
+    for flag, limit in (limits | {"--num-procs": arguments.num_procs}).items():
         if limit is not None and limit < 1:
             raise InputError(f"{flag} must be at least 1, not {limit}")
+    if arguments.num_procs > 1 and sys.platform == "win32":
+        raise InputError("--num-procs is not available on Windows, where a process cannot fork")
     port = arguments.port or _free_port()
     origins = allowed_origins(arguments.host, port)
 
@@ -80,22 +91,27 @@ def run(arguments: argparse.Namespace) -> None:
     from bokeh.application.handlers import FunctionHandler
     from panel.io.application import Application
     from panel.io.server import get_server
+    from tornado.ioloop import PeriodicCallback
+    from tornado.process import task_id
 
     from baryflow_app.server.admission import Admission
     from baryflow_app.server.origins import OriginGuard
     from baryflow_app.server.startup import prepare
     from baryflow_app.server.visit import open_session
 
-    admission = Admission(*limits.values())
+    admission = Admission(*limits.values(), processes=arguments.num_procs)
     handler = FunctionHandler(lambda document: open_session(document, admission))
     guard = OriginGuard(origins)
+    launcher = os.getpid()
     try:
+        # With several processes this forks, and returns only in the children.
         server = get_server(
             {"/": Application(handler)},
             port=port,
             address=listening_address(arguments.host),
             websocket_origin=guard.bokeh_origins,
             auth_provider=guard,
+            num_procs=arguments.num_procs,
         )
     except OSError as error:
         if error.errno != errno.EADDRINUSE:
@@ -103,7 +119,16 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(f"port {port} is in use: choose another with --port") from error
     prepare()
     server.start()
-    print(f"Baryflow is at {address_of(origins[0])} (Ctrl-C stops it)", flush=True)
-    if not arguments.no_browser:
-        server.io_loop.run_in_executor(None, webbrowser.open, f"http://localhost:{port}/")
+
+    def stop_if_orphaned() -> None:
+        """Otherwise a child would keep the port after the command has been killed."""
+        if os.getppid() != launcher:
+            server.io_loop.stop()
+
+    if os.getpid() != launcher:
+        PeriodicCallback(stop_if_orphaned, 500).start()
+    if not task_id():
+        print(f"Baryflow is at {address_of(origins[0])} (Ctrl-C stops it)", flush=True)
+        if not arguments.no_browser:
+            server.io_loop.run_in_executor(None, webbrowser.open, f"http://localhost:{port}/")
     server.run_until_shutdown()

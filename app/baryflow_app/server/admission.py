@@ -21,17 +21,18 @@ def _limit(variable: str, default: int) -> int:
 class Admission:
     """The seats of one server process. A limit that is not given comes from the environment."""
 
-    def __init__(self, visitors: int | None = None, megabytes: int | None = None) -> None:
+    def __init__(
+        self, visitors: int | None = None, megabytes: int | None = None, *, processes: int = 1
+    ) -> None:
         half_the_machine = psutil.virtual_memory().total // 2_000_000
         self.visitors = visitors or _limit(VISITORS_VARIABLE, _MOST_VISITORS)
-        self.megabytes = megabytes or _limit(MEMORY_VARIABLE, half_the_machine)
+        self.megabytes = megabytes or _limit(MEMORY_VARIABLE, half_the_machine // processes)
         self._seated: set[object] = set()
         self._lock = threading.Lock()
-        self._process = psutil.Process()
 
     def enter(self) -> object | None:
         """A seat to give to `leave`, or None if the server is full."""
-        used = self._process.memory_info().rss / 1e6
+        used = psutil.Process().memory_info().rss / 1e6
         with self._lock:
             # An empty server has nobody to protect, and its memory would never fall by waiting.
             if len(self._seated) >= self.visitors or (self._seated and used > self.megabytes):

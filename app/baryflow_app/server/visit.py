@@ -2,10 +2,12 @@
 
 import ctypes
 import gc
+import posixpath
 import sys
 from collections import deque
 from functools import cache, partial
 
+import panel as pn
 from bokeh.document import Document
 from bokeh.events import ConnectionLost
 
@@ -74,6 +76,11 @@ def open_session(document: Document, admission: Admission | None = None) -> None
         key: values[-1].decode(errors="replace")
         for key, values in document.session_context.request.arguments.items()
     }
+    # Panel sets this as it renders the page. A process that gets only the socket renders none, and
+    # would name its styles on a CDN.
+    document.template_variables["dist_url"] = posixpath.join(
+        pn.state.rel_path or "", "static/extensions/panel/"
+    )
     surface = AppSurface(session, Shell(session, arguments).element)
     surface.server_doc(document, title="Baryflow", location=False)
     # The page reloads itself. Bokeh's reconnection would join it to a new, different session.

@@ -24,7 +24,11 @@ def test_the_link_to_hand_out_has_the_ports_scheme():
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [(["--port", "70000"], "--port must be"), (["--host", "http://a.example"], "--host takes")],
+    [
+        (["--port", "70000"], "--port must be"),
+        (["--host", "http://a.example"], "--host takes"),
+        (["--num-procs", "0"], "--num-procs must be at least 1"),
+    ],
 )
 def test_a_bad_option_is_one_line(capsys, options, words):
     assert main(["serve", "--no-browser", *options]) == 1

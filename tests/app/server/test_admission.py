@@ -18,6 +18,11 @@ def test_over_its_memory_a_server_admits_only_someone_who_would_be_alone():
     assert admission.enter() and admission.enter() is None
 
 
+def test_processes_share_the_default_memory_but_not_a_given_one():
+    assert Admission(processes=2).megabytes == Admission().megabytes // 2
+    assert Admission(megabytes=900, processes=2).megabytes == 900
+
+
 def test_limits_come_from_the_environment_unless_given(monkeypatch):
     monkeypatch.setenv("BARYFLOW_MAX_VISITORS", "3")
     assert (Admission().visitors, Admission(5).visitors) == (3, 5)

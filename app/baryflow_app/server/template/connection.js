@@ -41,6 +41,9 @@ const connection = { lost: false };
       if (protocols?.[0] !== "bokeh") return;
       let opened = false;
       this.addEventListener("open", () => (opened = true));
+      // Of several server processes, one may give the page and another, which is full, the session.
+      const reloadIfEmpty = () => window.Bokeh?.documents[0]?.roots().length === 0 && location.reload();
+      this.addEventListener("open", () => setInterval(reloadIfEmpty, 3000));
       this.addEventListener("close", () => leaving || closed(opened));
     }
   };
