@@ -37,13 +37,14 @@ def distance_matrix(measures: Sequence[Measure]) -> Iterator[NDArray[np.float64]
     digest, distances = hashlib.sha256(), np.zeros((len(measures), len(measures)))
     for count, measure in enumerate(measures):
         digest.update(fingerprint(measure))
+        if not count:
+            continue
         key = "distances", digest.digest()
-        if (row := CACHE.get(key)) is None and count:
+        if (row := CACHE.get(key)) is None:
             pairs = [(measure, other) for other in measures[:count]]
             row = CACHE.fetch(key, partial(squared_distances, pairs, n_jobs=1))
             yield None
-        if count:
-            distances[count, :count] = row
+        distances[count, :count] = row
     yield distances
 
 

@@ -33,6 +33,12 @@ def pour_in(rush):
         rush.note_arrival()
 
 
+def check_that_only_playback_is_done(pool, done):
+    for _ in range(20):
+        pool.submit(lambda: done.put("playback"), Priority.PLAYBACK)
+        assert done.get(timeout=PATIENCE) == "playback"
+
+
 def test_while_a_class_pours_in_a_sweep_trickles_and_playback_goes_on(monkeypatch, timers):
     pool, done = Pool(cores=2), queue.SimpleQueue()
     rush = Rush(pool)
@@ -41,9 +47,7 @@ def test_while_a_class_pours_in_a_sweep_trickles_and_playback_goes_on(monkeypatc
         assert done.get(timeout=PATIENCE) == "sweep"
         rush.note_arrival()
     pool.submit(lambda: done.put("sweep"), Priority.BACKGROUND)
-    for _ in range(20):
-        pool.submit(lambda: done.put("playback"), Priority.PLAYBACK)
-        assert done.get(timeout=PATIENCE) == "playback"
+    check_that_only_playback_is_done(pool, done)
     monkeypatch.setattr(pool_module, "_TRICKLE_SECONDS", {})
     assert done.get(timeout=PATIENCE) == "sweep"
 
@@ -54,9 +58,7 @@ def test_controls_leave_the_loop_a_core_but_do_not_wait_behind_a_long_one(monkey
     pool.submit(lambda: (done.put("long"), gate.wait()), Priority.CONTROL)
     assert done.get(timeout=PATIENCE) == "long"
     pool.submit(lambda: done.put("short"), Priority.CONTROL)
-    for _ in range(20):
-        pool.submit(lambda: done.put("playback"), Priority.PLAYBACK)
-        assert done.get(timeout=PATIENCE) == "playback"
+    check_that_only_playback_is_done(pool, done)
     monkeypatch.setattr(pool_module, "_TRICKLE_SECONDS", {})
     assert done.get(timeout=PATIENCE) == "short"
     gate.set()
