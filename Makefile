@@ -10,11 +10,13 @@ run: $(VENV)/installed
 test: lint compiled chromium
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
+# deno.json names the older scripts that are not linted. Any other script is.
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno lint --permit-no-files
 
 # Once here, instead of in every process that the tests start.
 compiled: $(VENV)/installed-dev
