@@ -1,0 +1,1 @@
+"""The course as one HTML file: what the lessons draw, recorded and played back."""
