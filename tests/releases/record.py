@@ -5,6 +5,7 @@ Run it once for each release, with that release importable, and never again on i
 
 import pickle
 import sys
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -46,6 +47,42 @@ def seeded_results():
     }
 
 
+OPTIONS = {
+    "plain": {},
+    "short": {"max_iter": 3},
+    "scored": {"max_iter": 0},
+    "pot": {"engine": "pot", "step": 0.3},
+    "median": {"towards": "median"},
+    "accelerated": {"accelerate": True},
+    "accelerated median": {"accelerate": True, "towards": "median"},
+    "refined": {"refine": True},
+    "refined unequal": {"refine": True, "masses": [1, 2, 3, 4, 5, 6]},
+    "free": {"masses": "free"},
+    "free and short": {"masses": "free", "max_iter": 14},
+    "everything": {"masses": "free", "refine": True, "accelerate": True},
+}
+
+
+def seeded_runs():
+    """Every state's iteration, objective and stop, with each option, before and after steering."""
+    rng = np.random.default_rng(2)
+    large = [rng.normal(size=(2500, 2)) * each for each in ([3, 1], [1, 3])]
+    runs = {name: bf.flow(clouds(), 6, **options) for name, options in OPTIONS.items()}
+    runs["coarse"] = bf.flow(large, 30, accelerate=True)
+    runs["leap"] = bf.flow(large, init=large[0][:30], accelerate=True)
+    traces = {}
+    for name, run in runs.items():
+        states = list(run)
+        count = len(states[0].weights)
+        run.steer(weights=range(1, count + 1))
+        states += islice(run, 2)
+        run.steer(step=0.4, points=states[-1].points + 0.5)
+        states += run
+        stops = [None, "converged", "max_iter"]
+        traces[name] = [(s.iteration, s.objective, stops.index(s.stop_reason)) for s in states]
+    return traces
+
+
 def record(folder):
     state = bf.barycenter(clouds(), 15)
     estimators = {
@@ -53,13 +90,16 @@ def record(folder):
         "styles": bf.BarycenterClassifier(12, n_prototypes=2, normalize=True).fit(*digits(0)),
         "clusterer": bf.DVQ(3, 2).fit(rows()),
     }
-    objects = {"measure": clouds()[0], "state": state, **estimators}
+    (read_back,) = bf.read_measures([Path(__file__).parent / "v0_1_0/particles.csv"])
+    objects = {"measure": clouds()[0], "state": state, "read": read_back, **estimators}
+    objects["tangent"] = bf.TangentPCA(2, 10).fit(clouds())
     (folder / "objects.pickle").write_bytes(pickle.dumps(objects))
     (folder / "particles.csv").write_bytes(measure_csv(state))
     (folder / "particles.npz").write_bytes(measure_npz(state))
     read = {name: estimators[name].predict(digits(1)[0]) for name in ("classifier", "styles")}
     labels = estimators["clusterer"].predict(rows())
     np.savez(folder / "results.npz", clusterer=labels, **read, **seeded_results())
+    np.savez(folder / "runs.npz", **seeded_runs())
 
 
 if __name__ == "__main__":

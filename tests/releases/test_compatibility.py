@@ -8,7 +8,7 @@ import pytest
 from sklearn.base import clone
 
 import baryflow as bf
-from tests.releases.record import clouds, digits, rows, seeded_results
+from tests.releases.record import clouds, digits, rows, seeded_results, seeded_runs
 from tests.solver.truth import assert_optimal
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
@@ -33,6 +33,21 @@ def results(release):
 def test_a_seed_gives_the_result_that_it_gave(results):
     for name, value in seeded_results().items():
         np.testing.assert_allclose(value, results[name], atol=1e-9, err_msg=name)
+
+
+@pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("v*/runs.npz")))
+def test_a_seed_gives_the_states_that_it_gave_with_every_option(path):
+    with np.load(path) as stored:
+        for name, trace in seeded_runs().items():
+            np.testing.assert_allclose(trace, stored[name], rtol=1e-9, err_msg=name)
+
+
+@pytest.mark.parametrize("release", [Path(__file__).parent / "v0_2_0"])
+def test_a_pickled_tangent_space_and_a_files_measure_work_as_they_did(objects):
+    fresh = bf.TangentPCA(2, 10).fit_transform(clouds())
+    np.testing.assert_allclose(objects["tangent"].transform(clouds()), fresh, atol=1e-9)
+    assert objects["read"].columns == ("x", "y")
+    assert bf.wasserstein(objects["read"], objects["state"]) < 1e-9
 
 
 @pytest.mark.parametrize("name", ["classifier", "styles"])
