@@ -16,9 +16,9 @@ from sklearn.feature_extraction.text import TfidfTransformer
 from sklearn.metrics import adjusted_rand_score
 
 from baryflow.cluster import DVQ
+from baryflow.cluster.sparse_kmeans import squared_norms
+from baryflow.cluster.summary import compress, split, summary_size
 from baryflow.errors import InputError
-from baryflow.sparse_kmeans import squared_norms
-from baryflow.summary import compress, split, summary_size
 from baryflow_datasets import newsgroups
 
 N_SUBSETS = 5

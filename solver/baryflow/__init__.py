@@ -4,7 +4,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from baryflow.bounds import lower_bound
-from baryflow.distance import interpolate, wasserstein
 from baryflow.errors import (
     CancelledError,
     ConvergenceWarning,
@@ -12,17 +11,17 @@ from baryflow.errors import (
     InputWarning,
     PrecisionWarning,
 )
-from baryflow.flow import barycenter, flow, median
+from baryflow.flow import State, barycenter, flow, median
 from baryflow.measure import Measure
-from baryflow.state import State
+from baryflow.transport.distance import interpolate, wasserstein
 
 if TYPE_CHECKING:
     from baryflow.classify import BarycenterClassifier
     from baryflow.cluster import DVQ
     from baryflow.io import read_measures
-    from baryflow.pairwise import pairwise_distances
     from baryflow.posterior import combine_posteriors
     from baryflow.tangent import TangentPCA
+    from baryflow.transport.pairwise import pairwise_distances
 
 __all__ = [
     "DVQ",
@@ -52,7 +51,7 @@ _ON_DEMAND = {
     "DVQ": "cluster",
     "TangentPCA": "tangent",
     "combine_posteriors": "posterior",
-    "pairwise_distances": "pairwise",
+    "pairwise_distances": "transport.pairwise",
     "read_measures": "io",
 }
 

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from baryflow.checks import Floats, RandomState, check_integer, check_shares
-from baryflow.columns import is_frame
 from baryflow.errors import InputError, errors_in
 from baryflow.flow import barycenter
-from baryflow.gaussian import Gaussian, gaussian_barycenter, matrix_power
 from baryflow.measure import Measure, MeasureLike, as_measures
+from baryflow.measure.columns import is_frame
+from baryflow.measure.gaussian import Gaussian, gaussian_barycenter, matrix_power
 
 _LARGEST_DEFAULT_SIZE = 1000
 

@@ -2,10 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
-
-from baryflow.state import State
 
 if TYPE_CHECKING:
     from tqdm import tqdm
@@ -24,14 +21,3 @@ def progress_bar(title: str, total: int, unit: str, *, shown: bool = True) -> "t
     in_notebook = type(sys.stdout).__module__.startswith("ipykernel")
     stream = sys.stdout if in_notebook else sys.stderr
     return tqdm(desc=title, total=total, unit=unit, file=stream, disable=not shown)
-
-
-def with_progress(states: Iterable[State], title: str, max_iter: int) -> Iterator[State]:
-    """Pass a run's states on, and show its iteration and objective."""
-    with progress_bar(title, max_iter, "it") as bar:
-        for state in states:
-            bar.set_postfix_str(f"objective={state.objective:.6g}", refresh=False)
-            if state.stop_reason == "converged":
-                bar.total = state.iteration  # The work is done, however much was allowed.
-            bar.update(state.iteration - bar.n)
-            yield state

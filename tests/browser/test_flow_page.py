@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import baryflow as bf
-from baryflow.start import resize
+from baryflow.flow.start import resize
 from baryflow_app.flow.presets import scene
 from baryflow_app.toolkit.theme import THEMES
 

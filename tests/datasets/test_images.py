@@ -3,7 +3,7 @@ from importlib.resources import files
 import numpy as np
 import pytest
 
-from baryflow.image import foreground_points
+from baryflow.measure.image import foreground_points
 from baryflow_datasets import fashion_mnist, mnist
 
 

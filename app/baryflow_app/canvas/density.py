@@ -5,8 +5,7 @@ from contourpy import contour_generator
 from numpy.typing import ArrayLike, NDArray
 
 from baryflow import Measure
-from baryflow.density import kde, scott_bandwidth
-from baryflow.measure import as_measure
+from baryflow.measure import as_measure, kde, scott_bandwidth
 from baryflow_app.canvas.layers import Lines
 
 SHARES = (0.92, 0.75, 0.5, 0.25)

@@ -10,9 +10,7 @@ from joblib import parallel_config
 
 import baryflow as bf
 from baryflow import InputError
-from baryflow.io.atomic import atomic_write
-from baryflow.io.reading import counted, listed
-from baryflow.io.write import csv_bytes
+from baryflow.io import atomic_write, counted, csv_bytes, listed
 from baryflow_app.cli.reading import add_reading_flags, print_warnings, read_inputs
 
 

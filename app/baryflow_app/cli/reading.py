@@ -7,17 +7,18 @@ from collections.abc import Sequence
 from dataclasses import fields
 
 import baryflow as bf
-from baryflow.columns import name_key
-from baryflow.io.options import (
+from baryflow.io import (
     DECIMALS,
     DEFAULT_RESOLUTION,
     FOREGROUNDS,
     KINDS,
     SEPARATORS,
+    WARNING,
+    Measures,
     ReadOptions,
+    TableError,
 )
-from baryflow.io.reading import WARNING, Measures
-from baryflow.io.table import TableError
+from baryflow.measure import name_key
 
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:

@@ -13,12 +13,18 @@ from tqdm import tqdm
 import baryflow as bf
 from baryflow import InputError
 from baryflow.bounds import rising_bounds
-from baryflow.io import measure_csv, measure_npz
-from baryflow.io.atomic import atomic_write
-from baryflow.io.read import combine
-from baryflow.io.reading import Measures, counted, listed
-from baryflow.io.write import history_csv, history_row
-from baryflow.state import State
+from baryflow.flow import State
+from baryflow.io import (
+    Measures,
+    atomic_write,
+    combine,
+    counted,
+    history_csv,
+    history_row,
+    listed,
+    measure_csv,
+    measure_npz,
+)
 from baryflow_app.cli.reading import add_reading_flags, print_warnings, read_inputs
 
 _STARTS = ("kmeans", "sample", "gaussian")

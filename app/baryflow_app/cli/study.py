@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from baryflow import InputError
 from baryflow.checks import check_integer
-from baryflow.io.atomic import atomic_write
+from baryflow.io import atomic_write
 from baryflow_app.studies.runner import run_tasks
 from baryflow_app.studies.study import rows_as_csv
 

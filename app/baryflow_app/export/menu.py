@@ -4,8 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from baryflow.io import measure_csv, measure_npz
-from baryflow.io.write import history_csv, history_row
+from baryflow.io import history_csv, history_row, measure_csv, measure_npz
 from baryflow_app.canvas.stage import Axes, Stage
 from baryflow_app.export.animation import record
 from baryflow_app.export.film import Film

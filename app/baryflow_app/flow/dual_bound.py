@@ -15,7 +15,7 @@ from functools import partial
 import numpy as np
 
 from baryflow import Measure
-from baryflow.bounds import rising_bounds
+from baryflow.bounds import rising_bounds, warm_up
 from baryflow_app.runtime.cache import CACHE
 from baryflow_app.runtime.job import Job, Task
 from baryflow_app.runtime.session import Session
@@ -66,8 +66,6 @@ class _Search:
     ) -> Generator[float, None, None]:
         try:
             # Importing and compiling take seconds the first time: here, they hold up no flow.
-            from baryflow.bounds.dual import warm_up
-
             warm_up()
             yield from (bound.value for bound in rising_bounds(measures, weights, pairwise=0))
             CACHE.put(self.key, self.best)

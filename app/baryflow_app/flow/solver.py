@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import baryflow as bf
-from baryflow.run import Run
-from baryflow.start import choose_start
-from baryflow.state import State
+from baryflow.flow import Run, State, choose_start
 from baryflow.transport import Halt, is_ready, warm_up
 from baryflow_app.flow.tracks import Tracks, first_tracks, follow_tracks
 from baryflow_app.runtime.job import Task

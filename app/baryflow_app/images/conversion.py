@@ -4,7 +4,7 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import NDArray
 
-from baryflow.image import foreground_points, otsu_threshold
+from baryflow.measure import foreground_points, otsu_threshold
 from baryflow_app.canvas.layers import Bounds, Labels, Lines, Points, Raster
 from baryflow_app.canvas.stage import Axes, Stage
 from baryflow_app.flow.inputs import input_color

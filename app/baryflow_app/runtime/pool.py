@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from enum import Enum, auto
 
-from baryflow.transport.threads import CORES
+from baryflow.transport import CORES
 
 logger = logging.getLogger(__name__)
 

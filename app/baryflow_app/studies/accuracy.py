@@ -3,8 +3,7 @@
 import numpy as np
 
 from baryflow.checks import Floats
-from baryflow.gaussian import Gaussian, bures_distance
-from baryflow.measure import Measure
+from baryflow.measure import Gaussian, Measure, bures_distance
 from baryflow.transport import squared_distances
 
 ERROR_TITLES = {

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from baryflow.sparse_kmeans import Rows, dense_product, squared_norms
+from baryflow.cluster import Rows, dense_product, squared_norms
 
 #: The silhouette is averaged over at most this many rows, each measured against all the others.
 SILHOUETTE_ROWS = 1000

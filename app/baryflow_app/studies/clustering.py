@@ -15,9 +15,18 @@ from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 import baryflow_datasets
+from baryflow.cluster import (
+    Rows,
+    Summary,
+    combine,
+    compress,
+    kmeans,
+    nearest,
+    split,
+    summary_size,
+    unit_rows,
+)
 from baryflow.errors import InputError
-from baryflow.sparse_kmeans import Rows, kmeans, nearest, unit_rows
-from baryflow.summary import Summary, combine, compress, split, summary_size
 from baryflow_app.studies.cluster_scores import SILHOUETTE_ROWS, Scorer
 from baryflow_app.studies.study import Chart, Row, Study, task_seed
 from baryflow_datasets.labelled import LabelledData

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.decomposition import PCA
 
+from baryflow.cluster import Rows
 from baryflow.errors import import_extra
-from baryflow.sparse_kmeans import Rows
 
 #: More dots than this only hide each other.
 _MOST_POINTS = 2500

@@ -6,7 +6,7 @@ from functools import partial
 
 import baryflow as bf
 from baryflow.checks import check_integer
-from baryflow.gaussian import Gaussian, gaussian_barycenter
+from baryflow.measure import Gaussian, gaussian_barycenter
 from baryflow_app.studies.accuracy import ERROR_TITLES, errors
 from baryflow_app.studies.study import Chart, Row, Study, task_seed
 from baryflow_datasets.gaussians import four_gaussians

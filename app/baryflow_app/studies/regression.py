@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from baryflow.checks import Floats
-from baryflow.gaussian import Gaussian
+from baryflow.measure import Gaussian
 
 OBSERVATIONS = 10_000
 PRIOR_VARIANCE = 16.0

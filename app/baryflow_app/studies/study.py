@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from baryflow.io.write import csv_bytes
+from baryflow.io import csv_bytes
 
 if TYPE_CHECKING:
     import pandas as pd

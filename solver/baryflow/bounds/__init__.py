@@ -9,10 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from baryflow.checks import Floats, check_shares
-from baryflow.distance import check_distances, squared_distances_from, without_empty_points
 from baryflow.errors import InputError
 from baryflow.measure import Measure, MeasureLike, as_measure, as_measures
 from baryflow.transport import Halt, check_n_jobs
+from baryflow.transport.distance import (
+    check_distances,
+    squared_distances_from,
+    without_empty_points,
+)
 
 _MOST_POINTS = 5_000_000  # for the dual bound, which holds about a kilobyte for each
 _PAIRS_AT_ONCE = 5_000_000  # of points: a few hundredths of a second
@@ -94,6 +98,13 @@ def rising_bounds(
     if candidate is not None and candidate.dimension != dimension:
         raise InputError(f"particles are {candidate.dimension}-D, and the measures {dimension}-D")
     return _rise(inputs, shares, tight, pairwise, candidate, halt or Halt(), check_n_jobs(n_jobs))
+
+
+def warm_up() -> None:
+    """Compile the dual search, or load it from the cache."""
+    from baryflow.bounds import dual
+
+    dual.warm_up()
 
 
 def _rise(

@@ -9,7 +9,6 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from baryflow.columns import name_key
 from baryflow.errors import InputError
 from baryflow.io.archive import damage_as_input_error, open_archive, read_member
 from baryflow.io.limits import Limits
@@ -19,6 +18,7 @@ from baryflow.io.table import read_table
 from baryflow.io.table.cells import UNSAVED, UNSAVED_PROBLEM
 from baryflow.io.table.layout import SAMPLE_ROWS, Row, build_table, tidy
 from baryflow.io.table.numbers import is_number
+from baryflow.measure.columns import name_key
 
 _FORMULA_WITHOUT_VALUE = re.compile(rb"(?:</f>|<f [^<>]*/>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
 

@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from baryflow.checks import Floats
 from baryflow.errors import InputError, errors_in
-from baryflow.image import INTENSITY, refuse_negative, shape_levels
 from baryflow.io import pictures
 from baryflow.io.limits import Limits
 from baryflow.io.options import ReadOptions, Suggestion
 from baryflow.io.reading import FileReading, join_parts, listed, shortened
+from baryflow.measure.image import INTENSITY, refuse_negative, shape_levels
 
 AS_PICTURE = Suggestion(
     "Read as a picture",

@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from baryflow.checks import Floats
 from baryflow.errors import InputError
-from baryflow.image import INTENSITY, image_points, otsu_threshold
 from baryflow.io.limits import Limits
 from baryflow.io.options import DEFAULT_RESOLUTION, ReadOptions, Suggestion
 from baryflow.io.reading import FileReading
 from baryflow.measure import Measure
+from baryflow.measure.image import INTENSITY, image_points, otsu_threshold
 
 Remarks = list[str | Suggestion]
 

@@ -7,15 +7,15 @@ from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any
 
-from baryflow.columns import LooseNames, column_order, name_key
 from baryflow.errors import InputError, errors_in
 from baryflow.io.kinds import recognise
 from baryflow.io.limits import Limits
-from baryflow.io.names import default_columns
 from baryflow.io.options import ReadOptions, ask
 from baryflow.io.reading import FileReading, Measures, listed
 from baryflow.io.table.advice import date_line_note
 from baryflow.measure import renamed
+from baryflow.measure.columns import LooseNames, column_order, name_key
+from baryflow.measure.names import default_columns
 
 PathLike = str | os.PathLike[str]
 

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from baryflow.columns import LooseNames
 from baryflow.errors import InputError
-from baryflow.io.names import (
+from baryflow.measure import Measure, MeasureLike, as_measure
+from baryflow.measure.columns import LooseNames
+from baryflow.measure.names import (
     are_distinct_whole_numbers,
     default_columns,
     escape_formula,
@@ -19,7 +20,6 @@ from baryflow.io.names import (
     is_index_name,
     role_key,
 )
-from baryflow.measure import Measure, MeasureLike, as_measure
 
 _PLAIN = re.compile(r"[\w.]*")
 

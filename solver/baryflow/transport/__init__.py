@@ -16,7 +16,9 @@ from baryflow.transport.oneshot import (
 )
 from baryflow.transport.packing import Sizes
 from baryflow.transport.reference import PotEngine
-from baryflow.transport.threads import Halt, check_n_jobs
+
+# ruff: noqa: F401
+from baryflow.transport.threads import CORES, Halt, check_n_jobs
 from baryflow.transport.warm import SteadyEngine, WarmEngine
 
 __all__ = [

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import baryflow as bf
-from baryflow.run import Run
-from baryflow.start import resize
+from baryflow.flow.run import Run
+from baryflow.flow.start import resize
 from baryflow_app.flow import model as flow_module
 from baryflow_app.flow import solver as solver_module
 from baryflow_app.flow.inputs import Input, named_inputs

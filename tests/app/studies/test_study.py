@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from baryflow.gaussian import Gaussian
+from baryflow.measure.gaussian import Gaussian
 from baryflow_app.cli import main
 from baryflow_app.studies import gaussians, posterior
 from baryflow_app.studies.accuracy import errors

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from markupsafe import Markup
 
-from baryflow.image import foreground_points
+from baryflow.measure import foreground_points
 from baryflow_app.canvas.gallery import Gallery, Tile
 from baryflow_app.canvas.layers import Bounds, Labels, Lines, Points, Raster, Segments
 from baryflow_app.canvas.stage import Pointer, Stage

@@ -7,12 +7,8 @@ from itertools import count
 from typing import Self
 
 from baryflow import InputError, Measure
-from baryflow.io import LimitError
-from baryflow.io.names import default_columns, name_key
-from baryflow.io.read import align, measure_names
-from baryflow.io.reading import FileReading
-from baryflow.io.table.advice import date_line_note
-from baryflow.measure import renamed
+from baryflow.io import FileReading, LimitError, align, date_line_note, measure_names
+from baryflow.measure import default_columns, name_key, renamed
 from baryflow_app.flow.inputs import PALETTE, input_color
 from baryflow_app.pages.data.data_file import DataFile, new_key
 from baryflow_app.runtime.limits import APP_LIMITS, LONGEST_NAME

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 import param
 
 from baryflow import InputError
-from baryflow.image import INTENSITY
-from baryflow.io.options import DECIMALS, FOREGROUNDS, KINDS, SEPARATORS, ReadOptions
-from baryflow.io.reading import shortened
+from baryflow.io import DECIMALS, FOREGROUNDS, KINDS, SEPARATORS, ReadOptions, shortened
+from baryflow.measure import INTENSITY
 from baryflow_app.pages.data.data_file import DataFile
 
 _AUTOMATIC = {"Automatic": None}

@@ -7,13 +7,17 @@ from typing import Any, Self
 from uuid import uuid4
 
 from baryflow import InputError
-from baryflow.image import INTENSITY
-from baryflow.io import LimitError
-from baryflow.io.kinds import applicable_options
-from baryflow.io.options import DEFAULT_RESOLUTION, ReadOptions, Suggestion
-from baryflow.io.read import read_file
-from baryflow.io.reading import FileReading
-from baryflow.io.table import TableError
+from baryflow.io import (
+    DEFAULT_RESOLUTION,
+    FileReading,
+    LimitError,
+    ReadOptions,
+    Suggestion,
+    TableError,
+    applicable_options,
+    read_file,
+)
+from baryflow.measure import INTENSITY
 from baryflow_app.runtime.limits import APP_LIMITS
 
 _COARSEST = 8

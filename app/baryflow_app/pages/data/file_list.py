@@ -7,7 +7,7 @@ from weakref import WeakValueDictionary
 import param
 from markupsafe import Markup
 
-from baryflow.io.options import DEFAULT_RESOLUTION, Suggestion
+from baryflow.io import DEFAULT_RESOLUTION, Suggestion
 from baryflow_app.pages.data.corrections import FIELDS, Corrections
 from baryflow_app.pages.data.data_file import DataFile
 from baryflow_app.pages.data.model import DataModel

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from baryflow import InputError, Measure
-from baryflow.io.read import combine
+from baryflow.io import combine
 from baryflow_app.pages.data.collection import Collection
 
 _REMARK = "  # Run it beside the files."

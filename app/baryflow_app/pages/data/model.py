@@ -12,8 +12,7 @@ from param.parameterized import discard_events
 
 from baryflow import InputError
 from baryflow.checks import Floats
-from baryflow.io import LimitError
-from baryflow.io.options import ReadOptions, Suggestion
+from baryflow.io import LimitError, ReadOptions, Suggestion
 from baryflow_app.flow.display import Display
 from baryflow_app.flow.inputs import Input
 from baryflow_app.flow.model import METHODS, FlowModel

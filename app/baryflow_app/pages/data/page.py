@@ -4,7 +4,7 @@ from functools import cache
 
 from markupsafe import Markup
 
-from baryflow.io.write import csv_bytes
+from baryflow.io import csv_bytes
 from baryflow_app.canvas.stage import Axes
 from baryflow_app.flow.method_chips import method_chips
 from baryflow_app.flow.presets import scene

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from baryflow import InputError, Measure
 from baryflow.checks import check_points, check_shares
-from baryflow.io.archive import damage_as_input_error, open_archive, read_member
-from baryflow.io.arrays import load_array
+from baryflow.io import damage_as_input_error, load_array, open_archive, read_member
 from baryflow_app.pages.data.collection import Collection, Entry
 from baryflow_app.runtime.limits import APP_LIMITS, LONGEST_NAME
 

@@ -2,7 +2,7 @@
 
 import param
 
-from baryflow.gaussian import gaussian_barycenter
+from baryflow.measure import gaussian_barycenter
 from baryflow_app.flow.inputs import named_inputs
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.runtime.session import Session

@@ -3,7 +3,7 @@
 from markupsafe import Markup
 
 from baryflow import Measure
-from baryflow.gaussian import Gaussian
+from baryflow.measure import Gaussian
 from baryflow_app.canvas.layers import Lines, Points, bounds_of
 from baryflow_app.canvas.stage import Axes, Stage
 from baryflow_app.flow.clouds import particle_radius

@@ -11,7 +11,7 @@ from PIL import Image
 
 import baryflow as bf
 from baryflow.errors import InputError
-from baryflow.image import foreground_points
+from baryflow.measure import foreground_points
 from baryflow_app.blend import geometry
 from baryflow_app.flow.inputs import Input, input_color
 from baryflow_app.flow.model import FlowModel

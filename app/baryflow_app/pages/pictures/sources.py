@@ -15,10 +15,14 @@ import numpy as np
 from PIL import Image, ImageCms, ImageOps
 
 from baryflow.errors import InputError, errors_in
-from baryflow.io import ReadOptions
-from baryflow.io.archive import damage_as_input_error, open_archive, read_member
-from baryflow.io.kinds import PICTURE_SIGNATURES
-from baryflow.io.read import read_file
+from baryflow.io import (
+    PICTURE_SIGNATURES,
+    ReadOptions,
+    damage_as_input_error,
+    open_archive,
+    read_file,
+    read_member,
+)
 from baryflow_app.runtime.limits import APP_LIMITS, LONGEST_NAME
 from baryflow_datasets.photos import PHOTOS
 

@@ -7,7 +7,7 @@ from functools import partial
 import param
 
 from baryflow import Measure
-from baryflow.gaussian import Gaussian
+from baryflow.measure import Gaussian
 from baryflow_app.flow.inputs import named_inputs
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.runtime.cache import CACHE

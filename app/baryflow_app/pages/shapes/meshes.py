@@ -11,11 +11,16 @@ import numpy as np
 
 from baryflow import InputError, Measure
 from baryflow.checks import Floats
-from baryflow.io import ReadOptions
-from baryflow.io.archive import damage_as_input_error, open_archive, read_member
-from baryflow.io.arrays import load_array
-from baryflow.io.read import read_file
-from baryflow.io.reading import counted, shortened
+from baryflow.io import (
+    ReadOptions,
+    counted,
+    damage_as_input_error,
+    load_array,
+    open_archive,
+    read_file,
+    read_member,
+    shortened,
+)
 from baryflow_app.runtime.limits import APP_LIMITS
 
 # What the URL calls them.

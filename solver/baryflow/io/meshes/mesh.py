@@ -12,10 +12,10 @@ from baryflow.errors import InputError
 from baryflow.io.archive import damage_as_input_error
 from baryflow.io.encoding import ascii_text
 from baryflow.io.limits import LimitError, Limits
-from baryflow.io.names import default_columns
 from baryflow.io.options import ReadOptions, Suggestion
 from baryflow.io.reading import FileReading, counted, shortened
 from baryflow.io.table import Table, read_table
+from baryflow.measure.names import default_columns
 
 _SUGGESTED_POINTS = 5000
 _SPREAD = "Spread points over the surface"

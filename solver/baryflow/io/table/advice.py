@@ -7,12 +7,12 @@ import numpy as np
 
 from baryflow.checks import Floats
 from baryflow.io.matrices import AS_PICTURE
-from baryflow.io.names import are_numbered, is_identifier_name, is_index_name, role_key
 from baryflow.io.options import ReadOptions, Suggestion
 from baryflow.io.reading import WARNING, FileReading, listed, shortened
 from baryflow.io.table.columns import Table, is_text
 from baryflow.io.table.numbers import parse_column
 from baryflow.measure import Measure
+from baryflow.measure.names import are_numbered, is_identifier_name, is_index_name, role_key
 
 _BINS = re.compile(r"bins?([ _].*)?|wave(length|number)s?|m/?z|ppm|energy|channel")
 _AMOUNT = re.compile(

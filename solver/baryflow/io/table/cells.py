@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from baryflow.errors import InputError
 from baryflow.io.limits import Limits
-from baryflow.io.names import label_key, unescape_formula
 from baryflow.io.options import ask
 from baryflow.io.reading import shortened
 from baryflow.io.table.columns import Table, is_text
 from baryflow.io.table.numbers import find_decimal, parse_column, parse_number
+from baryflow.measure.names import label_key, unescape_formula
 
 # Stands in a workbook's cell for a formula that has no saved value. It counts as a missing number.
 UNSAVED = "#UNSAVED!"

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from baryflow.columns import name_key
 from baryflow.errors import InputError
 from baryflow.io.reading import counted, listed, shortened
+from baryflow.measure.columns import name_key
 
 _POSITION = re.compile(r"(?:column )?([0-9]{1,9})")
 

@@ -10,11 +10,11 @@ from numpy.dtypes import StringDType
 
 from baryflow.errors import InputError
 from baryflow.io.limits import Limits
-from baryflow.io.names import has_role, is_familiar, unescape_formula
 from baryflow.io.options import ReadOptions, ask
 from baryflow.io.reading import counted, shortened
 from baryflow.io.table.columns import Table
 from baryflow.io.table.numbers import is_missing, is_numeric
+from baryflow.measure.names import has_role, is_familiar, unescape_formula
 
 Row = tuple[int, list[str]]
 """A row's number in the file, from 1, and its cells."""

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from baryflow.checks import Floats
-from baryflow.columns import LooseNames
 from baryflow.errors import InputError
 from baryflow.io.limits import LimitError, Limits
 from baryflow.io.matrices import read_matrices
@@ -15,6 +14,7 @@ from baryflow.io.table import advice, cells
 from baryflow.io.table.columns import Table, TableError
 from baryflow.io.table.roles import Roles, assign_roles
 from baryflow.measure import Measure
+from baryflow.measure.columns import LooseNames
 
 
 def read_table(

@@ -6,9 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from baryflow.columns import name_key
 from baryflow.errors import InputError
-from baryflow.io.names import (
+from baryflow.io.options import ReadOptions, Suggestion, ask
+from baryflow.io.reading import listed, shortened
+from baryflow.io.table.advice import looks_like_bins
+from baryflow.io.table.columns import Table, is_text
+from baryflow.io.table.numbers import is_missing, is_numeric, parse_column
+from baryflow.measure.columns import name_key
+from baryflow.measure.names import (
     GROUP_NAMES,
     MASS_NAMES,
     are_distinct_whole_numbers,
@@ -19,11 +24,6 @@ from baryflow.io.names import (
     label_key,
     role_key,
 )
-from baryflow.io.options import ReadOptions, Suggestion, ask
-from baryflow.io.reading import listed, shortened
-from baryflow.io.table.advice import looks_like_bins
-from baryflow.io.table.columns import Table, is_text
-from baryflow.io.table.numbers import is_missing, is_numeric, parse_column
 
 _AXES = ("x", "y", "z")
 

@@ -9,12 +9,12 @@ from itertools import chain, pairwise
 from baryflow.errors import InputError
 from baryflow.io.encoding import BINARY, OTHER_ENCODINGS, find_encoding
 from baryflow.io.limits import LimitError, Limits
-from baryflow.io.names import is_familiar
 from baryflow.io.options import SEPARATORS, ReadOptions, ask
 from baryflow.io.reading import counted, shortened
 from baryflow.io.table.columns import Table
 from baryflow.io.table.layout import SAMPLE_ROWS, Row, build_table, tidy, usual_width
 from baryflow.io.table.numbers import is_missing, is_number
+from baryflow.measure.names import is_familiar
 
 Line = tuple[int, str]
 

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from baryflow.checks import Floats
-from baryflow.io import measure_csv
-from baryflow.io.write import csv_bytes
+from baryflow.io import csv_bytes, measure_csv
 from baryflow_app.canvas.gallery import Tile
 from baryflow_app.canvas.layers import Labels, Layer, Points, Raster, encode
 from baryflow_app.export.animation import record

@@ -7,8 +7,7 @@ from PIL import Image
 
 import baryflow as bf
 from baryflow.errors import InputError
-from baryflow.io import ReadOptions, Suggestion
-from baryflow.io.pictures import colour_levels
+from baryflow.io import ReadOptions, Suggestion, colour_levels
 from baryflow_app.blend.geometry import Floats
 from baryflow_app.pages.pictures.sources import Source
 from baryflow_app.runtime.cache import CACHE

@@ -1,0 +1,22 @@
+"""Discrete probability measures, and what turns arrays, frames and pictures into them."""
+
+# ruff: noqa: F401
+import sys
+
+from baryflow.measure.columns import name_key
+from baryflow.measure.density import kde, scott_bandwidth
+from baryflow.measure.gaussian import Gaussian, bures_distance, gaussian_barycenter
+from baryflow.measure.image import INTENSITY, foreground_points, otsu_threshold
+from baryflow.measure.measure import (
+    Measure,
+    MeasureLike,
+    as_measure,
+    as_measures,
+    has_masses,
+    in_order_of,
+    renamed,
+)
+from baryflow.measure.names import default_columns, name_key
+
+# Pickles of releases 0.1 and 0.2 name this module.
+sys.modules["baryflow.columns"] = sys.modules["baryflow.measure.columns"]
