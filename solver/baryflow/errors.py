@@ -2,14 +2,37 @@
 
 import inspect
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from types import ModuleType
-from typing import TYPE_CHECKING, Self
+from typing import Any, Self, TypeVar
 
-if TYPE_CHECKING:
-    from baryflow.io.options import Suggestion
+_Options = TypeVar("_Options", bound=Any)
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """Another way to read a file. `label` and `reason` may quote the file, so show them as text.
+
+    Attributes
+    ----------
+    label
+        A few words, for a button.
+    reason
+        Why it may be right. It is also one of the reading's notes, or part of the error's message.
+    options
+        Keywords of `read_measures` to add to those in use: fields of `ReadOptions`, or `match`.
+    """
+
+    label: str
+    reason: str
+    options: Mapping[str, Any] = field(hash=False)
+
+    def apply(self, options: _Options) -> _Options:
+        """`options` with this suggestion taken. `match` is not one of them: it is `combine`'s."""
+        return replace(options, **{k: v for k, v in self.options.items() if k != "match"})
 
 
 class InputError(ValueError):
@@ -18,9 +41,9 @@ class InputError(ValueError):
     For a file, `suggestions` are the ways of reading it that the message proposes.
     """
 
-    suggestions: tuple["Suggestion", ...] = ()
+    suggestions: tuple[Suggestion, ...] = ()
 
-    def suggesting(self, *suggestions: "Suggestion") -> Self:
+    def suggesting(self, *suggestions: Suggestion) -> Self:
         """This error with more suggestions, whose reasons end its message."""
         reasons = dict.fromkeys(each.reason for each in suggestions if each.reason not in str(self))
         self.args = (" ".join([f"{self}.", *reasons]) if reasons else str(self),)
@@ -57,6 +80,12 @@ def errors_in(place: str) -> Iterator[None]:
         if place:
             error.args = (f"{place}: {error}",)
         raise
+
+
+def shortened(text: str) -> str:
+    """A user's text, made fit for one line of a message."""
+    text = "".join(letter if letter.isprintable() else " " for letter in text[:61])
+    return text if len(text) <= 60 else text[:59] + "…"
 
 
 def warn_of_input(message: str) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from baryflow import Measure
 from baryflow.checks import Floats
-from baryflow.io import shortened
+from baryflow.errors import shortened
 from baryflow_app.canvas.density import contours
 from baryflow_app.canvas.layers import Labels, Layer, Lines
 from baryflow_app.canvas.space import Balls, Camera, box

@@ -17,7 +17,7 @@ from baryflow.io.options import (
 )
 from baryflow.io.pictures import colour_levels
 from baryflow.io.read import align, combine, measure_names, read_file, read_measures
-from baryflow.io.reading import WARNING, FileReading, Measures, counted, listed, shortened
+from baryflow.io.reading import WARNING, FileReading, Measures, counted, listed
 from baryflow.io.table import TableError
 from baryflow.io.table.advice import date_line_note
 from baryflow.io.write import csv_bytes, history_csv, history_row, measure_csv, measure_npz

@@ -5,9 +5,8 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from baryflow.errors import InputError
+from baryflow.errors import InputError, shortened
 from baryflow.io.limits import Limits
-from baryflow.io.reading import shortened
 
 _MOST_EXTRA_MEMBERS = 10_000
 

@@ -9,12 +9,12 @@ from numpy.dtypes import StringDType
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from baryflow.errors import InputError, errors_in
+from baryflow.errors import InputError, errors_in, shortened
 from baryflow.io.archive import damage_as_input_error, open_archive
 from baryflow.io.limits import Limits
 from baryflow.io.matrices import AS_PICTURE, read_matrices
 from baryflow.io.options import ReadOptions
-from baryflow.io.reading import FileReading, join_parts, listed, shortened
+from baryflow.io.reading import FileReading, join_parts, listed
 from baryflow.io.table import Table, read_table
 from baryflow.measure.names import MASS_NAMES, has_role, is_familiar, role_key
 

@@ -9,11 +9,11 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from baryflow.errors import InputError
+from baryflow.errors import InputError, shortened
 from baryflow.io.archive import damage_as_input_error, open_archive, read_member
 from baryflow.io.limits import Limits
 from baryflow.io.options import ReadOptions, ask
-from baryflow.io.reading import FileReading, listed, shortened
+from baryflow.io.reading import FileReading, listed
 from baryflow.io.table import read_table
 from baryflow.io.table.cells import UNSAVED, UNSAVED_PROBLEM
 from baryflow.io.table.layout import SAMPLE_ROWS, Row, build_table, tidy

@@ -15,13 +15,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.io import loadmat
 
-from baryflow.errors import InputError
+from baryflow.errors import InputError, shortened
 from baryflow.io.archive import damage_as_input_error
 from baryflow.io.arrays import read_arrays
 from baryflow.io.limits import Limits
 from baryflow.io.matrices import is_coloured
 from baryflow.io.options import ReadOptions
-from baryflow.io.reading import FileReading, listed, shortened
+from baryflow.io.reading import FileReading, listed
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15

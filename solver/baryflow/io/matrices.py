@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from baryflow.checks import Floats
-from baryflow.errors import InputError, errors_in
+from baryflow.errors import InputError, errors_in, shortened
 from baryflow.io import pictures
 from baryflow.io.limits import Limits
 from baryflow.io.options import ReadOptions, Suggestion
-from baryflow.io.reading import FileReading, join_parts, listed, shortened
+from baryflow.io.reading import FileReading, join_parts, listed
 from baryflow.measure.image import INTENSITY, refuse_negative, shape_levels
 
 AS_PICTURE = Suggestion(

@@ -1,11 +1,11 @@
 """The corrections that override what a reader would infer."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from baryflow.checks import check_integer
-from baryflow.errors import InputError
+from baryflow.errors import InputError, Suggestion
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 DECIMALS = {"point": ".", "comma": ","}
@@ -98,29 +98,6 @@ class ReadOptions:
         if value not in list(choices):
             raise InputError(f"{option} must be one of {', '.join(choices)}, not {value!r}")
         object.__setattr__(self, option, choices[value])
-
-
-@dataclass(frozen=True)
-class Suggestion:
-    """Another way to read a file. `label` and `reason` may quote the file, so show them as text.
-
-    Attributes
-    ----------
-    label
-        A few words, for a button.
-    reason
-        Why it may be right. It is also one of the reading's notes, or part of the error's message.
-    options
-        Keywords of `read_measures` to add to those in use: fields of `ReadOptions`, or `match`.
-    """
-
-    label: str
-    reason: str
-    options: Mapping[str, Any] = field(hash=False)
-
-    def apply(self, options: ReadOptions) -> ReadOptions:
-        """`options` with this suggestion taken. `match` is not one of them: it is `combine`'s."""
-        return replace(options, **{k: v for k, v in self.options.items() if k != "match"})
 
 
 def ask(message: str, choices: Mapping[str, Mapping[str, Any]]) -> InputError:

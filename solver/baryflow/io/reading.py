@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from baryflow.checks import Floats
-from baryflow.errors import InputError
+from baryflow.errors import InputError, shortened
 from baryflow.io.options import Suggestion
 from baryflow.measure import Measure
 
@@ -149,12 +149,6 @@ def join_parts(parts: Sequence[tuple[str, FileReading]]) -> FileReading:
 def counted(count: int, noun: str) -> str:
     """A count with its noun, in the singular or the plural."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def shortened(text: str) -> str:
-    """A user's text, made fit for one line of a message."""
-    text = "".join(letter if letter.isprintable() else " " for letter in text[:61])
-    return text if len(text) <= 60 else text[:59] + "…"
 
 
 def listed(names: Iterable[str]) -> str:

@@ -16,7 +16,7 @@ from baryflow.measure.measure import (
     in_order_of,
     renamed,
 )
-from baryflow.measure.names import default_columns, name_key
+from baryflow.measure.names import default_columns
 
 # Pickles of releases 0.1 and 0.2 name this module.
 sys.modules["baryflow.columns"] = sys.modules["baryflow.measure.columns"]

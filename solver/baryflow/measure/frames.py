@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from baryflow.checks import Floats, check_points
-from baryflow.errors import InputError, warn_of_input
-from baryflow.io.reading import shortened
+from baryflow.errors import InputError, shortened, warn_of_input
 from baryflow.measure.columns import LooseNames
 from baryflow.measure.names import (
     MASS_NAMES,

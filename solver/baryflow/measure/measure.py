@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from baryflow.checks import Floats, check_points, check_shares
 from baryflow.errors import InputError, warn_of_input
 from baryflow.measure.columns import LooseNames, column_order, is_frame
+from baryflow.measure.frames import read_frame
 from baryflow.measure.image import image_points
 
 _HISTOGRAM_ROUNDING = 1e-4
@@ -42,8 +43,6 @@ class Measure:
         columns: Sequence[str] | None = None,
     ) -> None:
         if is_frame(points):
-            from baryflow.measure.frames import read_frame
-
             points, masses, own = read_frame(points, masses)
             columns = own if columns is None else columns
         points = check_points(points)

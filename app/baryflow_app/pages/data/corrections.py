@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import param
 
 from baryflow import InputError
-from baryflow.io import DECIMALS, FOREGROUNDS, KINDS, SEPARATORS, ReadOptions, shortened
+from baryflow.errors import shortened
+from baryflow.io import DECIMALS, FOREGROUNDS, KINDS, SEPARATORS, ReadOptions
 from baryflow.measure import INTENSITY
 from baryflow_app.pages.data.data_file import DataFile
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from baryflow import InputError, Measure
 from baryflow.checks import Floats
+from baryflow.errors import shortened
 from baryflow.io import (
     ReadOptions,
     counted,
@@ -19,7 +20,6 @@ from baryflow.io import (
     open_archive,
     read_file,
     read_member,
-    shortened,
 )
 from baryflow_app.runtime.limits import APP_LIMITS
 

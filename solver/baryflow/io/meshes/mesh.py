@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from baryflow.checks import Floats, check_points
-from baryflow.errors import InputError
+from baryflow.errors import InputError, shortened
 from baryflow.io.archive import damage_as_input_error
 from baryflow.io.encoding import ascii_text
 from baryflow.io.limits import LimitError, Limits
 from baryflow.io.options import ReadOptions, Suggestion
-from baryflow.io.reading import FileReading, counted, shortened
+from baryflow.io.reading import FileReading, counted
 from baryflow.io.table import Table, read_table
 from baryflow.measure.names import default_columns
 

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from baryflow.checks import Floats
+from baryflow.errors import shortened
 from baryflow.io.matrices import AS_PICTURE
 from baryflow.io.options import ReadOptions, Suggestion
-from baryflow.io.reading import WARNING, FileReading, listed, shortened
+from baryflow.io.reading import WARNING, FileReading, listed
 from baryflow.io.table.columns import Table, is_text
 from baryflow.io.table.numbers import parse_column
 from baryflow.measure import Measure

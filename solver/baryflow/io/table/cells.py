@@ -7,10 +7,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from baryflow.errors import InputError
+from baryflow.errors import InputError, shortened
 from baryflow.io.limits import Limits
 from baryflow.io.options import ask
-from baryflow.io.reading import shortened
 from baryflow.io.table.columns import Table, is_text
 from baryflow.io.table.numbers import find_decimal, parse_column, parse_number
 from baryflow.measure.names import label_key, unescape_formula

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from baryflow.errors import InputError
-from baryflow.io.reading import counted, listed, shortened
+from baryflow.errors import InputError, shortened
+from baryflow.io.reading import counted, listed
 from baryflow.measure.columns import name_key
 
 _POSITION = re.compile(r"(?:column )?([0-9]{1,9})")

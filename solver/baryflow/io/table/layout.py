@@ -8,10 +8,10 @@ from itertools import chain
 import numpy as np
 from numpy.dtypes import StringDType
 
-from baryflow.errors import InputError
+from baryflow.errors import InputError, shortened
 from baryflow.io.limits import Limits
 from baryflow.io.options import ReadOptions, ask
-from baryflow.io.reading import counted, shortened
+from baryflow.io.reading import counted
 from baryflow.io.table.columns import Table
 from baryflow.io.table.numbers import is_missing, is_numeric
 from baryflow.measure.names import has_role, is_familiar, unescape_formula

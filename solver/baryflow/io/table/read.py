@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from baryflow.checks import Floats
-from baryflow.errors import InputError
+from baryflow.errors import InputError, shortened
 from baryflow.io.limits import LimitError, Limits
 from baryflow.io.matrices import read_matrices
 from baryflow.io.options import ReadOptions, Suggestion
-from baryflow.io.reading import FileReading, listed, shortened
+from baryflow.io.reading import FileReading, listed
 from baryflow.io.table import advice, cells
 from baryflow.io.table.columns import Table, TableError
 from baryflow.io.table.roles import Roles, assign_roles

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from baryflow.errors import InputError
+from baryflow.errors import InputError, shortened
 from baryflow.io.options import ReadOptions, Suggestion, ask
-from baryflow.io.reading import listed, shortened
+from baryflow.io.reading import listed
 from baryflow.io.table.advice import looks_like_bins
 from baryflow.io.table.columns import Table, is_text
 from baryflow.io.table.numbers import is_missing, is_numeric, parse_column

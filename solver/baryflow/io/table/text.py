@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise
 
-from baryflow.errors import InputError
+from baryflow.errors import InputError, shortened
 from baryflow.io.encoding import BINARY, OTHER_ENCODINGS, find_encoding
 from baryflow.io.limits import LimitError, Limits
 from baryflow.io.options import SEPARATORS, ReadOptions, ask
-from baryflow.io.reading import counted, shortened
+from baryflow.io.reading import counted
 from baryflow.io.table.columns import Table
 from baryflow.io.table.layout import SAMPLE_ROWS, Row, build_table, tidy, usual_width
 from baryflow.io.table.numbers import is_missing, is_number
