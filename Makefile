@@ -30,7 +30,7 @@ test-lowest:
 
 bench: $(VENV)/installed-dev chromium
 	for name in solver large refine free_masses bounds distances scale readers classifier \
-			clustering app surface mix styles pictures shapes load; do \
+			clustering start app surface mix styles pictures shapes load; do \
 		printf '\n## %s\n\n' $$name; $(BIN)/python -m benchmarks.$$name || exit; \
 	done
 

@@ -1,15 +1,14 @@
-"""How the Flow page feels in headless Chromium: start-up, frame rate and the sliders' latency.
+"""How the Flow page feels in headless Chromium: a visit, frame rate and the sliders' latency.
 
-Run `python -m benchmarks.app`. It starts its own server on localhost, with nothing compiled.
+Run `python -m benchmarks.app`. It starts its own server on localhost.
 """
 
 import statistics
-import tempfile
-import time
 from contextlib import closing
 
 from playwright.sync_api import Browser
 
+from baryflow.transport import warm_up
 from tests.browser.harness import Visit, chromium, serve
 
 # The stage announces each paint. A frame has changed if its particles are drawn somewhere else.
@@ -65,36 +64,28 @@ def report(name: str, figure: str, target: str = "") -> None:
 
 
 def main() -> None:
-    with chromium() as browser, tempfile.TemporaryDirectory() as empty_cache:
-        started = time.perf_counter()
-        with serve(env={"NUMBA_CACHE_DIR": empty_cache}) as server:
-            seconds_to_motion(browser, server.url)
-            name = "Very first start to moving particles, compilation included"
-            report(name, f"{time.perf_counter() - started:.1f} s")
-        started = time.perf_counter()
-        with serve(env={"NUMBA_CACHE_DIR": empty_cache}) as server:
-            seconds_to_motion(browser, server.url)
-            report("A later start to moving particles", f"{time.perf_counter() - started:.1f} s")
+    warm_up()
+    with chromium() as browser, serve() as server:
+        seconds_to_motion(browser, server.url)
+        # A small step keeps the particles moving for the whole measurement.
+        moving = f"{server.url}?preset=letters&m=1000&step=0.02"
+        for extra, query, target in (
+            ("", "", "30 or more"),
+            (" and contours", "&density=1", ""),
+        ):
+            rate = frame_rate(browser, moving + query)
+            report(f"Frames a second: 1,000 particles, curves{extra}", f"{rate:.0f}", target)
 
-            # A small step keeps the particles moving for the whole measurement.
-            moving = f"{server.url}?preset=letters&m=1000&step=0.02"
-            for extra, query, target in (
-                ("", "", "30 or more"),
-                (" and contours", "&density=1", ""),
-            ):
-                rate = frame_rate(browser, moving + query)
-                report(f"Frames a second: 1,000 particles, curves{extra}", f"{rate:.0f}", target)
+        visits = [seconds_to_motion(browser, server.url) for _ in range(5)]
+        name = "A visit to a warm server, to moving particles"
+        report(name, f"{statistics.median(visits):.2f} s", "within 3 s")
 
-            visits = [seconds_to_motion(browser, server.url) for _ in range(5)]
-            name = "A visit to a warm server, to moving particles"
-            report(name, f"{statistics.median(visits):.2f} s", "within 3 s")
-
-            for preset, weight, limit in (("trio", "Ring", 150), ("digits", "Upright", 400)):
-                with closing(Visit(browser, f"{server.url}?preset={preset}&speed=4")) as visit:
-                    for kind, label, notches in (("Weight", weight, 10), ("Size", "Particles", -1)):
-                        latency = slider_latency(visit, label, notches)
-                        name = f"{kind} slider to the first changed frame: {preset}"
-                        report(name, f"{latency:.0f} ms", f"under {limit} ms")
+        for preset, weight, limit in (("trio", "Ring", 150), ("digits", "Upright", 400)):
+            with closing(Visit(browser, f"{server.url}?preset={preset}&speed=4")) as visit:
+                for kind, label, notches in (("Weight", weight, 10), ("Size", "Particles", -1)):
+                    latency = slider_latency(visit, label, notches)
+                    name = f"{kind} slider to the first changed frame: {preset}"
+                    report(name, f"{latency:.0f} ms", f"under {limit} ms")
 
 
 if __name__ == "__main__":

@@ -5,14 +5,17 @@ Run `python -m benchmarks.load`. It starts its own server on localhost and talks
 
 import argparse
 import asyncio
+import os
 import random
+import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import psutil
 
 from benchmarks.visitor import Visitor
-from tests.browser.harness import Server, serve
+from tests.browser.harness import ROOT, Server, serve
 
 PRESETS = ("digits", "gaussians", "trio", "letters", "moons", "ellipses")
 VIEWS = {
@@ -122,8 +125,9 @@ def spread(seconds: list[float]) -> str:
 
 
 async def hold_class(
-    url: str, size: int, seconds: float, presets: tuple[str, ...], one_link: bool
+    server: Server, size: int, seconds: float, presets: tuple[str, ...], one_link: bool
 ) -> bool:
+    url = server.url
     links = [presets[number % len(presets)] for number in range(size - 1)]
     students = [(Explorer if link in VIEWS else Student)(at, size) for at, link in enumerate(links)]
     teacher = await start_study(url)
@@ -133,6 +137,7 @@ async def hold_class(
     frames = -sum(len(one.sizes) for one in students)
     await asyncio.gather(*(one.work(time.perf_counter() + seconds) for one in students))
     frames += sum(len(one.sizes) for one in students)
+    sockets = len(psutil.Process(server.process.pid).net_connections())
     strays = sum(
         count not in one.allowed_sizes
         for one in students
@@ -146,6 +151,7 @@ async def hold_class(
     print("  particle slider to its first frame:", spread([t for s in students for t in s.redraws]))
     print("  (at the 95th percentile these should be within 6 s, 1 s and 1 s)")
     print(f"  iterates sent: {frames}; study: {study_progress(teacher)}")
+    print(f"  the server's open sockets: {sockets}")
     print(f"  frames of another visitor: {strays}; errors: {errors or 0}")
     for one in (teacher, *students):
         one.close()
@@ -185,7 +191,7 @@ async def run(server: Server, arguments: argparse.Namespace) -> bool:
     passed = True
     for _ in range(arguments.classes):
         passed &= await hold_class(
-            server.url, arguments.visitors, arguments.seconds, presets, arguments.one_link
+            server, arguments.visitors, arguments.seconds, presets, arguments.one_link
         )
         print(f"  once they have left: {await footprint(server)}")
     return passed
@@ -200,8 +206,13 @@ def main() -> None:
     parser.add_argument("--preset", action="append", choices=PRESETS, help="default: all of them")
     parser.add_argument("--mixed", action="store_true", help="also Styles, Pictures and Shapes")
     parser.add_argument("--one-link", action="store_true", help="arrive with the same settings")
+    parser.add_argument("--checkout", type=Path, default=ROOT, help="serve another, to compare")
     arguments = parser.parse_args()
-    with serve() as server:
+    checkout = arguments.checkout.resolve()
+    command = [sys.executable, "-m", "panel", "serve", f"{checkout}/app", "--address=127.0.0.1"]
+    path = os.pathsep.join(str(checkout / folder) for folder in ("solver", "datasets", "app"))
+    with serve(command=command, env={"PYTHONPATH": path}) as server:
+        server.url += "app"
         passed = asyncio.run(run(server, arguments))
         if "Traceback" in server.log():
             raise SystemExit(server.log())

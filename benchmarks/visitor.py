@@ -1,7 +1,8 @@
 """A visitor without a browser, for the load test.
 
-Thirty Chromiums would measure this machine's graphics, not the server. This client loads the page,
-opens its session and plays flows at a browser's pace, with the messages of the Surface's scripts.
+Thirty Chromiums would measure this machine's graphics, not the server. This client loads the page
+and its scripts as a browser with an empty cache does, opens its session, and plays flows at a
+browser's pace, with the messages of the Surface's scripts.
 """
 
 import asyncio
@@ -10,15 +11,21 @@ import json
 import re
 from collections.abc import Callable
 from typing import Any
+from urllib.parse import urljoin
 
-from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
+
+from benchmarks.connections import Connections
 
 TIMEOUT_SECONDS = 60
 
 
 def _map(**entries: Any) -> dict[str, Any]:
     return {"type": "map", "entries": list(entries.items())}
+
+
+class TurnedAwayError(ConnectionError):
+    """The server's page said that it is full."""
 
 
 class Visitor:
@@ -32,12 +39,16 @@ class Visitor:
         self.props: dict[int, dict[str, Any]] = {}
         self._changed = asyncio.Event()
         self._sent = 0
+        self._connections = Connections()
 
     async def open(self, url: str) -> None:
-        page = await AsyncHTTPClient().fetch(
-            url, connect_timeout=TIMEOUT_SECONDS, request_timeout=TIMEOUT_SECONDS
-        )
-        token = re.search(r'"token":"([^"]+)"', page.body.decode())[1]
+        async with asyncio.timeout(TIMEOUT_SECONDS):
+            page = (await self._connections.fetch(url)).decode()
+            if "the server is full" in page:
+                raise TurnedAwayError
+            linked = re.findall(r'<(?:script|link)[^>]* (?:src|href)="(static/[^"]+)"', page)
+            await asyncio.gather(*(self._connections.fetch(urljoin(url, one)) for one in linked))
+        token = re.search(r'"token":"([^"]+)"', page)[1]
         address = url.partition("?")[0].replace("http", "ws", 1).rstrip("/") + "/ws"
         self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
         await self._read()
@@ -47,8 +58,10 @@ class Visitor:
         await self.until(lambda: self.props)
 
     def close(self) -> None:
-        self._listener.cancel()
-        self._socket.close()
+        self._connections.close()
+        if hasattr(self, "_listener"):
+            self._listener.cancel()
+            self._socket.close()
 
     async def until(self, condition: Callable[[], object]) -> None:
         async with asyncio.timeout(TIMEOUT_SECONDS):

@@ -1,4 +1,4 @@
-"""Progress bars for a terminal or a notebook."""
+"""Progress bars and notices for a terminal or a notebook."""
 
 import sys
 import warnings
@@ -18,6 +18,17 @@ def progress_bar(title: str, total: int, unit: str, *, shown: bool = True) -> "t
         from tqdm.auto import tqdm
 
     # A notebook paints stderr red.
-    in_notebook = type(sys.stdout).__module__.startswith("ipykernel")
-    stream = sys.stdout if in_notebook else sys.stderr
+    stream = sys.stdout if _in_notebook() else sys.stderr
     return tqdm(desc=title, total=total, unit=unit, file=stream, disable=not shown)
+
+
+def tell(text: str) -> None:
+    """Show a line to a person who is watching. A log or a pipe gets nothing."""
+    if _in_notebook():
+        print(text, flush=True)
+    elif sys.stderr is not None and sys.stderr.isatty():
+        print(text, file=sys.stderr, flush=True)
+
+
+def _in_notebook() -> bool:
+    return type(sys.stdout).__module__.startswith(("ipykernel", "marimo"))

@@ -96,12 +96,14 @@ def run(arguments: argparse.Namespace) -> None:
 
     from baryflow_app.server.admission import Admission
     from baryflow_app.server.origins import OriginGuard
+    from baryflow_app.server.sockets import spare_sockets
     from baryflow_app.server.startup import prepare
     from baryflow_app.server.visit import open_session
 
     admission = Admission(*limits.values(), processes=arguments.num_procs)
     handler = FunctionHandler(lambda document: open_session(document, admission))
     guard = OriginGuard(origins)
+    spare_sockets()
     launcher = os.getpid()
     try:
         # With several processes this forks, and returns only in the children.

@@ -52,7 +52,7 @@ class ExportMenu:
         items, bars = [], []
         for label, help, icon, start in offers:
             # A job each, so that asking for one file does not cancel another.
-            job = Job(flow.session)
+            job = Job(flow.session, needs_kernel=False)
             self.actions[label] = partial(start, job)
             items.append(button(label, help, self.actions[label], icon=icon, look="quiet"))
             bars.append(progress(job))

@@ -17,6 +17,7 @@ from baryflow_app.flow.playback import Playback
 from baryflow_app.flow.sharing import SharingSolver
 from baryflow_app.flow.solver import VISIBLE_TRAVEL, Frame, Leg, read_plans, solve_again
 from baryflow_app.runtime.job import Job, Task
+from baryflow_app.runtime.kernel import KERNEL
 from baryflow_app.runtime.pool import POOL, Priority
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import Numbers, UrlState
@@ -97,10 +98,10 @@ class FlowModel(param.Parameterized):
         self._animate, self._asked_to_play = animate, False
         self.frames: list[Frame] = []
         self.playback = Playback(self._stride)
-        self.job = Job(session, background=False)
+        self.job = Job(session, background=False, needs_kernel=False)
         self._solver = SharingSolver()
         session.on_close.append(self._renew_solver)
-        self._planner = Job(session, background=False)
+        self._planner = Job(session, background=False, needs_kernel=False)
         self._plans_wanted = False
         # A change stays owed until its first frame arrives, even if its work is dropped or fails.
         self._asked = self._owed = _Change.NONE
@@ -321,7 +322,8 @@ class FlowModel(param.Parameterized):
         elif self.job.error:
             self.status = f"Stopped: {self.job.error}"
         elif self._owed:
-            self.status = "Solving…" if is_ready() else "Compiling the solver (first start only)…"
+            waits = KERNEL.loaded.done() and not is_ready()  # As in a notebook.
+            self.status = "Compiling the solver (first start only)…" if waits else "Solving…"
         elif self.frame and self.frame.reweighed and not stop_reason and self.playback.playing:
             self.status = "Improving the masses…"
         elif self.refine and not stop_reason and self.playback.playing:

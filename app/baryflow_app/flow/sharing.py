@@ -7,6 +7,7 @@ from weakref import WeakSet, WeakValueDictionary
 
 from baryflow_app.flow.solver import Frame, Leg, Solver
 from baryflow_app.runtime.job import Task
+from baryflow_app.runtime.kernel import KERNEL
 
 _LOCK = threading.Lock()
 # A run lasts as long as someone holds it, so this needs no bound of its own.
@@ -79,7 +80,8 @@ class SharingSolver:
     def begin(self, task: Task, leg: Leg, anchor: Frame | None, grow: bool) -> Frame:
         if self._shared is not None:
             self._own, self._shared = self._shared.leave(self, cancel=False), None
-        if anchor is not None or not isinstance(leg.init, str):
+        # Where plans tie, a run that began on POT can end elsewhere than its link says.
+        if anchor is not None or not isinstance(leg.init, str) or KERNEL.engine() == "pot":
             self._own = self._own or Solver()
             return self._own.begin(task, leg, anchor, grow)
         wanted = _SharedRun(leg, grow)

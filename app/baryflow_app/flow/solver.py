@@ -12,6 +12,8 @@ from baryflow.flow import Run, State, choose_start
 from baryflow.transport import Halt, is_ready, warm_up
 from baryflow_app.flow.tracks import Tracks, first_tracks, follow_tracks
 from baryflow_app.runtime.job import Task
+from baryflow_app.runtime.kernel import KERNEL
+from baryflow_app.studies.clock import work_time
 
 # A move of about one pixel, as a share of the inputs' extent.
 VISIBLE_TRAVEL = 0.0015
@@ -39,6 +41,7 @@ class Leg:
     accelerate: bool = False
     free_masses: bool = False
     init_masses: NDArray[np.float64] | None = None  # of an array `init`, if masses are free
+    engine: str = "auto"  # "pot" while a server's kernel is being compiled
 
     @property
     def inputs(self) -> tuple[bf.Measure, ...]:
@@ -65,13 +68,14 @@ class Leg:
         options = {"support_size": self.support_size, "weights": self.weights, "step": self.step}
         options |= {"init": self.start, "random_state": self.seed, "refine": self.refine}
         options |= {"accelerate": self.accelerate, "masses": "free" if self.free_masses else None}
+        options |= {} if self.engine == "auto" else {"engine": self.engine}
         return options | {"towards": "median" if self.median else "barycenter"}
 
 
 @dataclass(frozen=True, eq=False)
 class Frame:
     """One iterate. `iteration`, `seconds` and `travel` add up over the legs since the start.
-    `seconds` is processor time, so other visitors do not inflate it.
+    `seconds` is by `work_time`.
 
     `state` holds the plans. It is as large as all the inputs, so only recent frames keep it.
 
@@ -148,9 +152,10 @@ class Solver:
             leg = self._continuing(leg, anchor, size)
         elif grow and isinstance(leg.init, str):
             leg = replace(leg, support_size=min(_COARSEST_SIZE, leg.support_size))
-        if not is_ready():
+        leg = replace(leg, engine=KERNEL.engine())
+        if leg.engine == "auto" and not is_ready():
             warm_up()  # Before the clock starts: compiling is not solve time.
-        started = time.thread_time()
+        started = work_time()
         self._enter(leg)
         return self._pull(task, started)
 
@@ -160,12 +165,19 @@ class Solver:
         frames: list[Frame] = []
         first = self._last
         while first and (last := self._last) and not last.stop_reason:
-            started = time.thread_time()
+            started = work_time()
             if frames and (time.perf_counter() > deadline or last.travel - first.travel >= travel):
                 break
             if self._growing and self._level_is_over(last):
                 size = min(2 * len(last.tracks), self._final_size)
                 self._enter(self._continuing(self._leg, last, size))
+            elif self._leg.engine != (engine := KERNEL.engine()):
+                leg = self._continuing(self._leg, last, len(last.tracks))
+                self._enter(replace(leg, engine=engine))
+                self._pull(task, started)  # The same particles again, as after a steer.
+                started = work_time()
+                if (again := self._last) and again.stop_reason:
+                    return [*frames, again]
             frames.append(self._pull(task, started))
         return frames
 
@@ -203,7 +215,7 @@ class Solver:
 
     def _can_steer_to(self, leg: Leg) -> bool:
         def kind(leg: Leg) -> tuple[object, ...]:
-            method = leg.refine, leg.median, leg.accelerate, leg.free_masses
+            method = leg.refine, leg.median, leg.accelerate, leg.free_masses, leg.engine
             return leg.support_size, len(leg.measures), method
 
         has_room = len(self._earlier) < _MAX_JOURNAL
@@ -213,7 +225,7 @@ class Solver:
         assert self._run is not None
         task.on_cancel(self._run.cancel)
         state = next(self._run)
-        iteration, seconds, travel = 0, time.thread_time() - started, 0.0
+        iteration, seconds, travel = 0, work_time() - started, 0.0
         last, free = self._last, self._leg.free_masses
         reweighed = bool(free and last and self._leg_length and state.masses is not last.masses)
         tracks = self._tracks(state, reweighed)

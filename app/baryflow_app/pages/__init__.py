@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
 
-_IMPORTING = threading.Lock()
+IMPORTING = threading.Lock()
 ALL_IMPORTED = threading.Event()
 
 
@@ -42,7 +42,7 @@ PAGES = tuple(page for pages in GROUPS.values() for page in pages)
 
 def import_pages() -> None:
     """Import every page, on one thread: HoloViews and scikit-learn break if two do so together."""
-    with _IMPORTING:
+    with IMPORTING:
         for page in PAGES:
             import_module(f"{__name__}.{page.name}.page")
         ALL_IMPORTED.set()

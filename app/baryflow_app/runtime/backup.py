@@ -28,7 +28,7 @@ class Backup(param.Parameterized):
         super().__init__()
         self._session, self._name, self._what = session, name, what
         self._decode, self._restore = decode, restore
-        self._job = Job(session, background=False)
+        self._job = Job(session, background=False, needs_kernel=False)
         self._encode: Callable[[], bytes] | None = None
         # One thing at a time, so that nothing overwrites a copy that has not been read yet.
         self._busy = True

@@ -8,6 +8,7 @@ from typing import Any
 import param
 
 from baryflow.errors import CancelledError
+from baryflow_app.runtime.kernel import KERNEL
 from baryflow_app.runtime.pool import POOL, Call, Priority
 from baryflow_app.runtime.session import Session, explain
 
@@ -42,7 +43,8 @@ class Job(param.Parameterized):
     """A slot for one piece of work on the shared pool. Starting another supersedes it.
 
     Pass `background=False` only for work that answers a control within about a second. A
-    change of `priority` holds from the work's next turn.
+    change of `priority` holds from the work's next turn. On a server's very first start, work
+    waits for the compiled kernel unless `needs_kernel` is false.
     """
 
     running = param.Boolean()
@@ -51,9 +53,11 @@ class Job(param.Parameterized):
     message = param.String()
     error = param.String(doc="Why the last work failed, or nothing.")
 
-    def __init__(self, session: Session, *, background: bool = True) -> None:
+    def __init__(
+        self, session: Session, *, background: bool = True, needs_kernel: bool = True
+    ) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._needs_kernel = session, needs_kernel
         self.priority = Priority.BACKGROUND if background else Priority.CONTROL
         self._first_turn: tuple[Call, Priority] | None = None
         self._task: Task | None = None
@@ -79,8 +83,11 @@ class Job(param.Parameterized):
         self._session.tasks.add(task)
         self.param.update(running=True, done=0, total=0, message="", error="")
         steps = self._steps(task, work, on_result, on_done, on_error or self._session.notify)
-        self._first_turn = partial(self._take_turn, steps), self.priority
-        POOL.submit(*self._first_turn)
+        turn = self._first_turn = partial(self._take_turn, steps), self.priority
+        if self._needs_kernel:
+            KERNEL.loaded.add_done_callback(lambda _: POOL.submit(*turn))
+        else:
+            POOL.submit(*turn)
 
     def withdraw(self) -> bool:
         """Cancel the work only if no worker has begun it, and say whether that was so."""

@@ -1,11 +1,13 @@
 """How many visitors, and how much memory, a server takes before it asks newcomers to wait."""
 
+import logging
 import os
 import threading
 
 import psutil
 
 from baryflow import InputError
+from baryflow_app.server.sockets import allowance
 
 VISITORS_VARIABLE, MEMORY_VARIABLE = "BARYFLOW_MAX_VISITORS", "BARYFLOW_MAX_MEMORY"
 _MOST_VISITORS = 150
@@ -26,6 +28,13 @@ class Admission:
     ) -> None:
         half_the_machine = psutil.virtual_memory().total // 2_000_000
         self.visitors = visitors or _limit(VISITORS_VARIABLE, _MOST_VISITORS)
+        if self.visitors > (tabs := allowance().tabs):
+            logging.getLogger(__name__).warning(
+                "This system's limit on open sockets leaves room for %d visitors, not %d.",
+                tabs,
+                self.visitors,
+            )
+            self.visitors = tabs
         self.megabytes = megabytes or _limit(MEMORY_VARIABLE, half_the_machine // processes)
         self._seated: set[object] = set()
         self._lock = threading.Lock()

@@ -7,6 +7,7 @@ from urllib.parse import parse_qsl
 import param
 
 from baryflow_app.pages import GROUPS, PAGES, import_page
+from baryflow_app.runtime.kernel import KERNEL
 from baryflow_app.runtime.session import Session, explain
 from baryflow_app.runtime.storage import TabStorage
 from baryflow_app.runtime.url import UrlState
@@ -14,6 +15,11 @@ from baryflow_app.toolkit.controls import button
 from baryflow_app.toolkit.element import Element, follow
 from baryflow_app.toolkit.layout import column
 from baryflow_app.toolkit.text import Text
+
+_COMPILING = (
+    "First start: the solver is being compiled, which takes about half a minute. "
+    "Until then flows are slower, and other results wait."
+)
 
 
 def _storage_element(storage: TabStorage) -> Element:
@@ -45,6 +51,9 @@ class Shell(param.Parameterized):
         )
         follow(self._open_page, self.param.page)
         follow(self._refresh, self._url.param.query, session.param.notices)
+        for news in (KERNEL.missed, KERNEL.loaded):
+            if not news.done():
+                news.add_done_callback(lambda _: session.call(self._refresh))
 
     def _switches(self) -> list[Element]:
         session = self._session
@@ -104,4 +113,5 @@ class Shell(param.Parameterized):
             theme=session.theme,
             presenter=session.presenter,
             notices=session.notices,
+            waiting=_COMPILING if KERNEL.compiling else "",
         )

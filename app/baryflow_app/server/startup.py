@@ -1,19 +1,22 @@
 """What the server does once, as it starts."""
 
 import gc
+import os
 import sys
 from collections.abc import Iterator
 from functools import partial
+from importlib import import_module
 from itertools import islice
 
 import panel as pn
 from threadpoolctl import threadpool_limits
 
-from baryflow.transport import warm_up
+from baryflow.transport import load_cached
 from baryflow_app.flow.lower_bound import distance_matrix
 from baryflow_app.flow.presets import scene
-from baryflow_app.pages import ALL_IMPORTED, import_pages
+from baryflow_app.pages import ALL_IMPORTED, IMPORTING, import_pages
 from baryflow_app.pages.flow.page import thumbnails
+from baryflow_app.runtime.kernel import KERNEL
 from baryflow_app.runtime.pool import POOL, Priority
 from baryflow_app.runtime.timer import call_after
 from baryflow_app.server.rush import CALM_SWITCH_SECONDS
@@ -23,7 +26,7 @@ _SETTLING_SECONDS = 8
 
 
 def prepare() -> None:
-    """Compile the kernel and load what visits need, while the server waits for the first."""
+    """Get the kernel and load what visits need, while the server waits for the first."""
     sys.setswitchinterval(CALM_SWITCH_SECONDS)
     # No page asks what the browser is, and each visit would build a model for the answer.
     pn.config.browser_info = False
@@ -31,7 +34,9 @@ def prepare() -> None:
     pn.config.apply_signatures = pn.config.load_entry_points = False
     # A visit makes tens of thousands of objects that stay, and the collector stops every thread.
     gc.set_threshold(50_000, 20, 100)
-    POOL.submit(_prepare, Priority.FIRST_PICTURE)
+    KERNEL.expect()
+    POOL.submit(_get_kernel, Priority.FIRST_PICTURE)
+    KERNEL.loaded.add_done_callback(lambda _: POOL.submit(_prepare, Priority.FIRST_PICTURE))
 
 
 def decline_extensions() -> None:
@@ -41,11 +46,25 @@ def decline_extensions() -> None:
         pn.extension()
 
 
-def _prepare() -> None:
-    # The pool is the only parallelism: idle BLAS threads spin, on cores that visitors need.
-    threadpool_limits(1)
-    warm_up()
+def _get_kernel() -> None:
+    missing = False
+    try:
+        # The pool is the only parallelism: idle BLAS threads spin, on cores that visitors need.
+        threadpool_limits(1)
+        missing = not load_cached()
+        if missing:
+            # POT would import each of these that is installed, which takes seconds.
+            for library in ("PYTORCH", "JAX", "CUPY", "TENSORFLOW"):
+                os.environ.setdefault(f"POT_BACKEND_DISABLE_{library}", "1")
+            with IMPORTING:
+                import_module("ot")
+            threadpool_limits(1)
+    finally:
+        (KERNEL.compile_elsewhere if missing else KERNEL.found)()
     thumbnails()
+
+
+def _prepare() -> None:
     list(distance_matrix([measure for one in scene("digits").inputs for measure in one.measures]))
     # An import on a visitor's behalf would stall the event loop, and so every other visitor.
     import_pages()

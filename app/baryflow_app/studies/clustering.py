@@ -2,7 +2,6 @@
 
 import argparse
 import threading
-import time
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -27,6 +26,7 @@ from baryflow.cluster import (
     unit_rows,
 )
 from baryflow.errors import InputError
+from baryflow_app.studies.clock import work_time
 from baryflow_app.studies.cluster_scores import SILHOUETTE_ROWS, Scorer
 from baryflow_app.studies.study import Chart, Row, Study, task_seed
 from baryflow_datasets.labelled import LabelledData
@@ -183,8 +183,8 @@ class Fits:
     def _timed(self, work: Callable[[], Any]) -> tuple[Any, float]:
         # Held to this thread, the work is timed fairly whatever else the machine is doing.
         with self._libraries.limit(limits=1):
-            start = time.thread_time()
-            return work(), time.thread_time() - start
+            start = work_time()
+            return work(), work_time() - start
 
 
 def _dvq_name(n_subsets: int, weighted: bool) -> str:

@@ -1,38 +1,19 @@
 """Exact optimal transport: two engines behind one interface, and batched distances."""
 
+# ruff: noqa: F401
 from numpy.typing import ArrayLike
 
 from baryflow.checks import check_shares
 from baryflow.errors import InputError
 from baryflow.measure import Measure
+from baryflow.transport.compiler import compile_quietly, is_ready, load_cached, warm_up
 from baryflow.transport.engine import Engine, Matching
 from baryflow.transport.limits import check_problem_size
-from baryflow.transport.oneshot import (
-    NearestCentres,
-    is_ready,
-    nearest_centres,
-    squared_distances,
-    warm_up,
-)
+from baryflow.transport.oneshot import NearestCentres, nearest_centres, squared_distances
 from baryflow.transport.packing import Sizes
 from baryflow.transport.reference import PotEngine
-
-# ruff: noqa: F401
 from baryflow.transport.threads import CORES, Halt, check_n_jobs
 from baryflow.transport.warm import SteadyEngine, WarmEngine
-
-__all__ = [
-    "Engine",
-    "Halt",
-    "Matching",
-    "NearestCentres",
-    "Sizes",
-    "choose_engine",
-    "is_ready",
-    "nearest_centres",
-    "squared_distances",
-    "warm_up",
-]
 
 _ENGINES: dict[str, type[PotEngine | WarmEngine]] = {"auto": WarmEngine, "pot": PotEngine}
 

@@ -7,16 +7,12 @@ from numpy.typing import NDArray
 
 from baryflow.checks import Floats
 from baryflow.measure import Measure
-from baryflow.transport.kernel.batch import solve_batch
 from baryflow.transport.kernel.nearest import RUN, WORTH_BOXING, find_nearest
 from baryflow.transport.kernel.sieve import AXES
-from baryflow.transport.kernel.sifted_simplex import optimise_sifted
-from baryflow.transport.kernel.survey import survey
 from baryflow.transport.limits import check_pairs, warn_if_unresolved
-from baryflow.transport.neighbours import in_kd_order, merge_neighbours
+from baryflow.transport.neighbours import in_kd_order
 from baryflow.transport.packing import measure_sizes, new_bases, pack, solve_jobs
 from baryflow.transport.threads import Halt, check_n_jobs
-from baryflow.transport.warm import WarmEngine
 
 _NODES_AT_ONCE = 2**20
 _PRODUCTS_AT_ONCE = 2**27  # A twentieth of a second between looks at the halt flag.
@@ -79,19 +75,3 @@ def nearest_centres(
     points: Floats, centres: Floats, halt: Halt
 ) -> tuple[NDArray[np.int64], Floats]:
     return NearestCentres(points, len(centres), halt)(centres)
-
-
-def warm_up() -> None:
-    """Compile the kernel, or load it from the cache, so that the first real call need not."""
-    measure = Measure([[0.0, 0.0], [1.0, 1.0]])
-    nearest_centres(measure.points, measure.points, Halt())
-    measure_sizes(pack([measure]))
-    optimise_sifted()
-    merge_neighbours(measure)
-    WarmEngine((measure,), measure.masses, 1).solve(measure.points).read_plans()
-
-
-def is_ready() -> bool:
-    """Whether a flow can start without waiting for the compiler."""
-    functions = find_nearest, survey, solve_batch
-    return all(getattr(function, "signatures", True) for function in functions)

@@ -49,9 +49,10 @@ class DataModel(param.Parameterized):
         self.flow.playback.playing = False
         self.display = Display()
         self.viewpoint = Viewpoint()
-        self.job = Job(session)
+        self.job = Job(session, needs_kernel=False)
         self.plane = np.eye(2)
-        self._saving, self._projecting = Job(session), Job(session, background=False)
+        self._saving = Job(session, needs_kernel=False)
+        self._projecting = Job(session, background=False, needs_kernel=False)
         self._waiting: dict[str, DataFile] = {}
         self._past: deque[Collection] = deque(maxlen=_UNDO_DEPTH)
         self.viewpoint.param.watch(lambda *_: self.reframe(), ["view", "x", "y"])

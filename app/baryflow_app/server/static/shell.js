@@ -37,7 +37,8 @@ kinds.shell = (context, { groups }) => {
   const [nav, showPage] = navigation(groups, go);
   const brand = document.querySelector(".splash .brand").cloneNode(true);
   const [header, main] = [h("header"), h("main")];
-  context.el.append(header, main);
+  const wait = h("aside", { "aria-label": "Notice", hidden: true });
+  context.el.append(header, wait, main);
   context.place = ([content, ...switches]) => {
     arrange(header, [brand, nav, ...switches]);
     arrange(main, [content]);
@@ -50,7 +51,8 @@ kinds.shell = (context, { groups }) => {
   let lastNotice = -1;
   // Browsers refuse more than a few history changes a second.
   const replaceUrl = throttle((url) => history.replaceState(null, "", url), 300);
-  return ({ page, query, settings, theme, presenter, notices }) => {
+  return ({ page, query, settings, theme, presenter, notices, waiting }) => {
+    Object.assign(wait, { textContent: waiting, hidden: !waiting });
     const url = location.pathname + (query && `?${query}`);
     if (shownPage === null || shownPage === page) replaceUrl(url);
     else {
