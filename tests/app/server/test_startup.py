@@ -21,7 +21,6 @@ class Witness:
                 time.sleep(0.5)
 
 sys.meta_path.insert(0, Witness())
-startup.warm_up = startup.thumbnails = lambda: None
 startup.distance_matrix = lambda _: ()
 starting = threading.Thread(target=startup._prepare, name="starting")
 starting.start()
