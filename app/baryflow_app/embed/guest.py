@@ -30,6 +30,7 @@ class GuestSurface(Surface):
     _esm = guest_module("canvas", "flow", "embed")
 
     theme = param.String("auto")
+    mail = param.String(doc="The last message, in a notebook.")
 
     def __init__(
         self, session: Session, turns: Turns, root: Element, on_heard: Callable[[], object]
@@ -41,6 +42,14 @@ class GuestSurface(Surface):
         self._shown_in: Document | None = None
         self._watching = False
         self._missed_calls = 0
+
+    def _send_msg(self, text: str) -> None:
+        if self._shown_in is not None and self._shown_in.session_context is None:
+            # Through ipywidgets, as in VS Code, a component's messages are lost but not its
+            # params. A server would merge a param's changes, so it cannot go this way too.
+            self.mail = text
+        else:
+            super()._send_msg(text)
 
     def _handle_msg(self, text: str) -> None:
         self._missed_calls = 0

@@ -25,8 +25,9 @@ from baryflow_app.flow.projection import principal_plane
 from baryflow_app.toolkit.theme import THEMES
 
 _ACCENT, _GREY = THEMES["light"]["accent"], THEMES["light"]["muted"]
-# The title would otherwise name the group, which is only there to choose colours.
-_SHEET = {"frame_width": 360, "frame_height": 320, "title": ""}
+# Two fit side by side in JupyterLab in a window of 1,200 pixels. The title would otherwise name
+# the group, which is only there to choose colours.
+_SHEET = {"frame_width": 300, "frame_height": 280, "title": ""}
 _PLANE = _SHEET | {
     "data_aspect": 1,
     # A cloud may fill any corner, so its legend goes outside.

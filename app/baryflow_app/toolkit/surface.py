@@ -2,6 +2,8 @@
 
 import itertools
 import json
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -12,6 +14,9 @@ from panel.custom import Children, JSComponent
 
 from baryflow_app.runtime.session import Session, explain
 from baryflow_app.toolkit.element import Element
+
+# A proxy such as Jupyter's drops the connection at a message of 10 MB.
+_LONGEST_MESSAGE = 2**20
 
 
 @dataclass(eq=False)
@@ -27,6 +32,18 @@ class _Mount:
     parent: "_Mount | None" = None
     children: list["_Mount"] = field(default_factory=list)
     holder: pn.Column | None = None
+
+
+def _batches(changes: list[dict[str, Any]]) -> Iterator[str]:
+    """The changes as JSON: whole, or if they are long, as with a download, in pieces."""
+    text = json.dumps(changes)
+    # A browser knows its first batch by the root in it.
+    if len(text) <= _LONGEST_MESSAGE or any("root" in change for change in changes):
+        yield text
+        return
+    for start in range(0, len(text), _LONGEST_MESSAGE):
+        end = start + _LONGEST_MESSAGE
+        yield json.dumps([{"piece": text[start:end], "last": end >= len(text)}])
 
 
 class Surface(JSComponent):
@@ -67,7 +84,7 @@ class Surface(JSComponent):
 
     def call_roll(self) -> None:
         """Ask for a message from each browser that still shows the surface. It needs no turn."""
-        self._send_msg(json.dumps([None, []]))
+        self._send_msg(json.dumps([None, next(self._keys)]))  # No two messages are equal.
 
     def _queue(self, change: dict[str, Any]) -> None:
         if not self._changes:
@@ -82,10 +99,16 @@ class Surface(JSComponent):
         changes, self._changes = self._changes, []
         if not changes:
             return
-        self._send_msg(json.dumps([next(self._serials), changes]))
+        self._post_in_turn(deque(f"[{next(self._serials)},{one}]" for one in _batches(changes)))
         if self._mounted_holders() != self.holders:
             # Panel drops a change to a model that is made while the page is loading.
             pn.state.onload(partial(self._session.call, self._show_holders))
+
+    def _post_in_turn(self, texts: deque[str]) -> None:
+        # Bokeh may join all that one turn sends, and a turn takes only a few calls in a row.
+        self._send_msg(texts.popleft())
+        if texts:
+            self._session.call(partial(self._post_in_turn, texts))
 
     def _mounted_holders(self) -> list[pn.Column]:
         return [mount.holder for mount in self._by_key.values() if mount.holder is not None]

@@ -41,7 +41,7 @@ def serve_scripts(*paths):
 
 
 @contextmanager
-def jupyterlab(folder):
+def jupyterlab(folder, prefix="/"):
     """Serve the notebooks in `folder`, with none of the user's settings and no news or updates."""
     port, token = free_port(), secrets.token_hex()
     options = [
@@ -53,6 +53,7 @@ def jupyterlab(folder):
             "--expose-app-in-browser",
         ),
         f"--IdentityProvider.token={token}",
+        f"--ServerApp.base_url={prefix}",
         "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
@@ -67,13 +68,14 @@ def jupyterlab(folder):
             stdout=log,
             stderr=subprocess.STDOUT,
         )
-    server = Server(f"http://localhost:{port}/lab/tree/{{}}?token={token}", port, process, log_path)
+    url = f"http://localhost:{port}{prefix}lab/tree/{{}}?token={token}"
+    server = Server(url, port, process, log_path)
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     deadline = time.monotonic() + TIMEOUT_SECONDS
     try:
         while True:
             try:
-                direct.open(f"http://127.0.0.1:{port}/api").close()
+                direct.open(f"http://127.0.0.1:{port}{prefix}api").close()
                 break
             except OSError:
                 assert process.poll() is None and time.monotonic() < deadline, server.log()

@@ -22,7 +22,7 @@ function settleAsGuest(host, model, signal) {
   host.tabIndex = -1;
   Object.assign(host.style, { height: "100%", outline: "none" });
   // This stays in a saved page, and in a notebook whose kernel is gone.
-  const waiting = "Waiting for Python. This view needs its server, or its cell run in an idle kernel.";
+  const waiting = "Waiting for Python. This view needs its server, or its cell run in an idle Jupyter kernel. marimo is not supported.";
   host.shadowRoot.append(h("style", {}, STYLE), h("div", { class: "waiting" }, waiting));
 
   const restyle = () => {

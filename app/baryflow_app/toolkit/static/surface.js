@@ -50,9 +50,12 @@ function render({ model, el, view }) {
     setProps(mount, props);
     return context.el;
   };
-  const apply = ({ root, key, props, children, message, remove }) => {
+  const pieces = [];
+  const apply = ({ root, key, props, children, message, remove, piece, last }) => {
     const mount = mounts.get(key);
-    if (root) shadow.replaceChildren(h("style", {}, STYLE), build(root));
+    if (piece) pieces.push(piece);
+    if (last) JSON.parse(pieces.splice(0).join("")).forEach(apply);
+    else if (root) shadow.replaceChildren(h("style", {}, STYLE), build(root));
     else if (!mount) return;
     else if (props) setProps(mount, props);
     else if (children) mount.context.place(children.map(build));
@@ -79,7 +82,7 @@ function render({ model, el, view }) {
   // Panel defers what is sent before the page is ready, so a later batch can overtake it.
   const early = new Map();
   let due = null;
-  model.on("msg:custom", (text) => {
+  const receive = (text) => {
     if (removal.signal.aborted) return;
     const [serial, changes] = JSON.parse(text);
     // A roll call, which is answered under a key that no element has.
@@ -91,6 +94,8 @@ function render({ model, el, view }) {
       early.delete(due++);
       batch.forEach(apply);
     }
-  });
+  };
+  model.on("msg:custom", receive);
+  if (model.guest) model.on("mail", () => receive(model.mail));
   model.send_msg(JSON.stringify([null, null]));
 }
