@@ -100,6 +100,42 @@ def test_a_missing_extra_is_named(installed, words, extra):
     assert f"the '{extra}' extra" in installed.run("baryflow", "study", *words, status=1).stderr
 
 
+def test_uvx_runs_the_app_from_a_clone_with_no_set_up(installed, browser):
+    command = [sys.executable, "-m", "uv", "tool", "run", "--python", sys.executable]
+    command += ["--from", str(ROOT), "baryflow"]
+    variables = installed.variables | {"UV_CACHE_DIR": str(installed.folder / "uv")}
+    subprocess.run([*command, "--version"], env=os.environ | variables, check=True)
+    with serve(command=[*command, "serve", "--no-browser"], env=variables) as server:
+        tab = Visit(browser, f"{server.url}?preset=pair&speed=4&m=20")
+        tab.wait_until_converged()
+        assert len(tab.drawn()[0]) == 20
+        tab.close()
+    assert tab.problems == []
+
+
+@pytest.mark.parametrize("python", ["3.11", "3.13"])
+@pytest.mark.parametrize(
+    "platform",
+    [
+        "x86_64-apple-darwin",
+        "aarch64-apple-darwin",
+        "x86_64-pc-windows-msvc",
+        "aarch64-manylinux_2_28",
+    ],
+)
+def test_every_dependency_has_a_wheel(platform, python):
+    """pip takes the newest release even if it has to build it, so that one must have a wheel."""
+
+    def resolve(*options):
+        command = [sys.executable, "-m", "uv", "pip", "compile", "pyproject.toml", "--no-header"]
+        command += ["--python-platform", platform, "--python-version", python, "--no-annotate"]
+        done = subprocess.run([*command, *options], cwd=ROOT, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout.split()
+
+    assert resolve() == resolve("--only-binary", ":all:")
+
+
 def test_the_library_imports_with_nowhere_to_cache(installed):
     nowhere = installed.folder / "not-a-folder"
     nowhere.touch()

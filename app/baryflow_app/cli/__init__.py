@@ -7,6 +7,7 @@ from importlib import import_module, metadata
 
 from baryflow import InputError
 from baryflow.errors import MissingExtraError
+from baryflow.transport import compile_quietly
 
 _COMMANDS = {
     "serve": "open the app in a browser",
@@ -30,6 +31,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             module.configure(command)
             command.set_defaults(run=module.run)
     arguments = parser.parse_args(words)
+    if getattr(arguments, "quiet", False):
+        compile_quietly()
     try:
         arguments.run(arguments)
     except (InputError, MissingExtraError, OSError) as error:

@@ -4,21 +4,23 @@ import argparse
 import sys
 from contextlib import ExitStack
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from joblib import parallel_config
 
 import baryflow as bf
 from baryflow import InputError
 from baryflow.io import atomic_write, counted, csv_bytes, listed
+from baryflow_app.cli.paths import Files, refuse_overwriting
 from baryflow_app.cli.reading import add_reading_flags, print_warnings, read_inputs
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
-    add("files", nargs="+", metavar="FILE", help="any that solve reads; a row for each measure")
-    add("--to", nargs="+", metavar="FILE", help="the matrix's columns (default: the rows again)")
+    files: dict[str, Any] = {"nargs": "+", "action": Files, "metavar": "FILE"}
+    add("files", **files, help="any that solve reads; a row for each measure")
+    add("--to", **files, help="the matrix's columns (default: the rows again)")
     add("-o", "--output", type=Path, help="a .csv file (default: standard output)")
     add("-p", type=int, choices=(1, 2), default=2, help="1 for earth mover's distance (default: 2)")
     add("-q", "--quiet", action="store_true", help="print only warnings and errors")
@@ -33,8 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
     files, output = [*arguments.files, *(arguments.to or ())], arguments.output
     if output and output.suffix.lower() not in (".csv", ""):
         raise InputError(f"the output must be a .csv file, not {output}")
-    if output and output.resolve() in {Path(file).resolve() for file in files}:
-        raise InputError(f"{output} is an input, and would be overwritten")
+    refuse_overwriting(files, output)
     # Both sides are read together, so that their coordinates line up.
     measures = read_inputs(files, arguments)
     if len(measures) == 1:

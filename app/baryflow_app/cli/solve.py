@@ -25,6 +25,7 @@ from baryflow.io import (
     measure_csv,
     measure_npz,
 )
+from baryflow_app.cli.paths import Files, refuse_overwriting
 from baryflow_app.cli.reading import add_reading_flags, print_warnings, read_inputs
 
 _STARTS = ("kmeans", "sample", "gaussian")
@@ -34,7 +35,7 @@ _WRITERS = {".csv": measure_csv, ".npz": measure_npz, "": measure_csv}
 def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
-    add("files", nargs="+", metavar="FILE", help="tables, arrays, pictures or meshes")
+    add("files", nargs="+", action=Files, metavar="FILE", help="tables, arrays, pictures or meshes")
     add("-o", "--output", type=Path, help="a .csv or .npz file (default: CSV on standard output)")
     add("--history", type=Path, metavar="CSV", help="also write the objective at each iteration")
     add("-q", "--quiet", action="store_true", help="print only warnings and errors")
@@ -121,11 +122,7 @@ def _check(arguments: argparse.Namespace) -> None:
         raise InputError(f"the output must be a .csv or .npz file, not {arguments.output}")
     if arguments.median and arguments.lower_bound:
         raise InputError("--lower-bound is for the barycenter; it does not apply to --median")
-    taken = {Path(file).resolve() for file in arguments.files}
-    for path in filter(None, (arguments.output, arguments.history)):
-        if path.resolve() in taken:
-            raise InputError(f"{path} is already an input or an output, and would be overwritten")
-        taken.add(path.resolve())
+    refuse_overwriting(arguments.files, arguments.output, arguments.history)
 
 
 def _read_start(arguments: argparse.Namespace, measures: Measures) -> bf.Measure:

@@ -79,8 +79,7 @@ def pairwise_distances(
     total = math.comb(len(rows), 2) if mirrored else matrix.size
     with progress_bar("Distances", total, "pair", shown=bool(progress)) as bar:
         try:
-            parallel = Parallel(jobs, prefer="threads", return_as="generator_unordered")
-            for block, distances, count in parallel(tasks):
+            for block, distances, count in _parallel(jobs)(tasks):
                 matrix[block] += distances
                 if mirrored:
                     matrix[block[::-1]] += distances.T
@@ -89,6 +88,13 @@ def pairwise_distances(
             halt.set()  # After Ctrl-C, the threads would otherwise finish their blocks.
             raise
     return matrix
+
+
+def _parallel(jobs: int) -> Parallel:
+    try:
+        return Parallel(jobs, prefer="threads", return_as="generator_unordered")
+    except ValueError:  # A backend such as "multiprocessing" gives its results only at the end.
+        return Parallel(jobs, prefer="threads")
 
 
 def _sides(

@@ -1,4 +1,3 @@
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -218,8 +217,7 @@ def test_compiling_is_not_counted_as_solve_time(session, monkeypatch):
         return real_flow(*args, **options)
 
     # On this clock, the first call into the kernel takes 20 s and nothing else takes any time.
-    clock = SimpleNamespace(thread_time=lambda: 20.0 * bool(compiled), perf_counter=lambda: 0.0)
-    monkeypatch.setattr(solver_module, "time", clock)
+    monkeypatch.setattr(solver_module, "work_time", lambda: 20.0 * bool(compiled))
     monkeypatch.setattr(solver_module, "is_ready", lambda: bool(compiled))
     monkeypatch.setattr(solver_module, "warm_up", lambda: compiled.append(True))
     monkeypatch.setattr(bf, "flow", compile_and_flow)

@@ -138,3 +138,11 @@ def test_bad_and_oversized_problems_are_refused_before_any_block(arguments, mess
 
 def test_one_long_measure_is_never_paired_with_itself():
     assert bf.pairwise_distances([HUGE, [2]]) == pytest.approx(np.array([[0, 2], [2, 0]]))
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_backend_that_cannot_stream_its_results_gives_the_same_matrix():
+    clouds = list(np.random.default_rng(0).normal(size=(5, 20, 2)))
+    expected = bf.pairwise_distances(clouds)
+    with joblib.parallel_config(backend="multiprocessing"):
+        np.testing.assert_array_equal(bf.pairwise_distances(clouds, n_jobs=2), expected)
