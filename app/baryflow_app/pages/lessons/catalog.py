@@ -32,6 +32,7 @@ class Lesson:
     chart: str
     plot: list[str]
     display: dict[str, Any] = field(default_factory=dict)
+    restarts: bool = False  # Else after a turn of the dial the particles go on from where they are.
     slow: bool = False
     curve: bool = False
     log_chart: bool = False

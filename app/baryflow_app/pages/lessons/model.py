@@ -79,7 +79,7 @@ class Course(param.Parameterized):
     def _turn(self, *_: object) -> None:
         setup, playback = set_up(self.lesson, self.value), self.flow.playback
         self.flow.param.update(**setup.settings)
-        if setup.restarts:
+        if self.current.restarts:
             if setup.steers_inputs:
                 self.flow.inputs = setup.inputs
             playback.reset()

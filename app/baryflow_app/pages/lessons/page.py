@@ -2,15 +2,12 @@
 
 from functools import partial
 
-from markupsafe import Markup
-
-from baryflow_app.flow.curves import objective_curve
-from baryflow_app.pages.lessons import evidence
+from baryflow_app.pages.lessons import evidence, views
 from baryflow_app.pages.lessons.catalog import LESSONS
 from baryflow_app.pages.lessons.model import Course
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import UrlState
-from baryflow_app.toolkit.controls import button, progress, slider
+from baryflow_app.toolkit.controls import button, slider
 from baryflow_app.toolkit.element import Element, follow
 from baryflow_app.toolkit.layout import bench, card, column
 from baryflow_app.toolkit.text import Text
@@ -70,27 +67,18 @@ def build(session: Session, url: UrlState) -> Element:
     course = Course(session, url)
     workbench = Workbench(course.flow, url, display=course.display)
     evidence.draw_rival(course, workbench.stage)
-    story, prompt, chart_title = Text(), Text(look="note"), Text()
     dials = {
         name: slider(course.dials.param[lesson.dial.key], log=lesson.dial.log)
         for name, lesson in LESSONS.items()
     }
-    descent = objective_curve(course.flow, rival=course.param.rival_descent)
-    curve = card("Shape part of F, by iteration", descent, grow=True)
 
     def refresh() -> None:
-        lesson = course.current
-        story.show(Markup().join(Markup("<p>{}</p>").format(part) for part in lesson.story))
-        prompt.show(lesson.prompt)
-        chart_title.show(Markup("<b>{}</b>").format(lesson.chart))
-        curve.visible = lesson.curve
         for name, dial in dials.items():
-            dial.visible = name == lesson.name
+            dial.visible = name == course.lesson
 
     follow(refresh, course.param.lesson)
-    measured = evidence.figures(course), *evidence.chart(course), progress(course.sweep_job)
     return bench(
-        [_contents(course), card("Why", story, grow=True)],
+        [_contents(course), views.story_card(course)],
         [_headline(course), workbench.stage_card()],
-        [card("", *dials.values(), prompt), card("", chart_title, *measured, grow=True), curve],
+        [card("", *dials.values(), views.prompt(course)), *views.reading_cards(course)],
     )

@@ -24,15 +24,11 @@ LANE = 19
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """Inputs, and settings named as in `FlowModel`.
-
-    After a turn of the dial the particles go on from where they are, unless `restarts` is set.
-    """
+    """Inputs, and settings named as in `FlowModel`."""
 
     inputs: list[Input]
     settings: dict[str, Any] = field(default_factory=dict)
     bounds: tuple[float, float, float, float] | None = None
-    restarts: bool = False
     steers_inputs: bool = False  # whether the dial changes the inputs
 
     @property
@@ -72,11 +68,11 @@ def _mixing(weight: float) -> Setup:
 
 
 def _step(particles: float) -> Setup:
-    return Setup(_triangle(24), {"support_size": particles}, restarts=True)
+    return Setup(_triangle(24), {"support_size": particles})
 
 
 def _descent(step: float) -> Setup:
-    return Setup(_triangle(120), {"step": step}, (-4.6, 4.6, -3.4, 3.6), restarts=True)
+    return Setup(_triangle(120), {"step": step}, (-4.6, 4.6, -3.4, 3.6))
 
 
 def _resolution(size: float) -> Setup:
@@ -96,7 +92,7 @@ def _start(seed: float) -> Setup:
         Wide=shape("moons", 100) * (1.7, 1.3) + np.array([-2.6, 2]),
         Tall=shape("moons", 100, random_state=1) * (1.2, 2.2) + np.array([2.6, -2]),
     )
-    return Setup(inputs, {"seed": seed}, restarts=True)
+    return Setup(inputs, {"seed": seed})
 
 
 def _stability(noise: float) -> Setup:
@@ -125,12 +121,12 @@ def _masses(share: float) -> Setup:
         cloud, clump = rng.normal((-3, y), (0.8, 0.45), (150, 2)), rng.normal((6, y), 0.15, (15, 2))
         masses = np.repeat([(1 - share) / len(cloud), share / len(clump)], [len(cloud), len(clump)])
         inputs[name] = bf.Measure(np.vstack([cloud, clump]), masses)
-    return Setup(named_inputs(inputs), {}, (-6, 7.4, -4.2, 4.2), restarts=True, steers_inputs=True)
+    return Setup(named_inputs(inputs), {}, (-6, 7.4, -4.2, 4.2), steers_inputs=True)
 
 
 def _race(particles: float) -> Setup:
     bounds = 4.5, 26 + LANE, 1, 27
-    return Setup(scene("digits").inputs, {"support_size": particles}, bounds, restarts=True)
+    return Setup(scene("digits").inputs, {"support_size": particles}, bounds)
 
 
 _SETUPS: dict[str, Callable[[float], Setup]] = {
