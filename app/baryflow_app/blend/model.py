@@ -11,7 +11,6 @@ from baryflow.errors import InputError
 from baryflow_app.blend.geometry import CORNERS, Floats
 from baryflow_app.blend.solving import Estimate, Problem
 from baryflow_app.runtime.job import Job
-from baryflow_app.runtime.pool import Priority
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import Numbers
 
@@ -37,7 +36,7 @@ class Blend(param.Parameterized):
 
     def __init__(self, session: Session, weights: tuple[float, ...] = ()) -> None:
         super().__init__(weights=weights)
-        self.job = Job(session)
+        self.job = Job(session, blank=lambda: self.frame is None)
         self.session = session
         self._plans: Estimate | None = None
         self._rested_at = 0.0
@@ -68,7 +67,7 @@ class Blend(param.Parameterized):
     def clear(self) -> None:
         """Stop, and forget the inputs."""
         self.job.cancel()
-        self._plans, self.job.priority = None, Priority.FIRST_PICTURE
+        self._plans = None
         self.param.update(problem=None, frame=None, settling=True)
 
     def _reweigh(self, _: object) -> None:
@@ -120,7 +119,6 @@ class Blend(param.Parameterized):
         return estimate.exact and np.allclose(estimate.shares, self.shares, rtol=0, atol=1e-9)
 
     def _receive(self, estimate: Estimate) -> None:
-        self._plans, self.job.priority = estimate, Priority.BACKGROUND
-        final = self._is_final(estimate)
+        self._plans, final = estimate, self._is_final(estimate)
         frame = estimate if final else estimate.preview(self.shares)
         self.param.update(frame=frame, settling=not final)

@@ -46,7 +46,7 @@ class Tour(param.Parameterized):
         self._origin: Setting = ()
         self._left_at = 0.0
         self._next = 0
-        self._in_flight = self._outdated = self._asked_to_play = False
+        self._in_flight = self._outdated = False
         self.param.watch(self._follow_pause, "paused_at")
 
     @property
@@ -72,7 +72,8 @@ class Tour(param.Parameterized):
     def toggle(self) -> None:
         """Pause at the picture on show, or play on from it."""
         if not self.playing:
-            self.paused_at, self._asked_to_play = (), True
+            self._blend.session.ask_to_play(self)
+            self.paused_at = ()
             self._advance()
         elif self.gliding:
             share = min((time.monotonic() - self._left_at) / LEG_SECONDS, 1)
@@ -116,7 +117,7 @@ class Tour(param.Parameterized):
     def _advance(self) -> None:
         if not self.playing or self._blend.frame is None:
             return
-        if self._blend.session.reduced_motion and not self._asked_to_play:
+        if not self._blend.session.may_play(self):
             self.paused_at = self._read()
             return
         stops, self._origin = self._stops(), self._read()

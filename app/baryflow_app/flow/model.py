@@ -95,7 +95,7 @@ class FlowModel(param.Parameterized):
     def __init__(self, session: Session, *, animate: bool = True, **settings: Any) -> None:
         super().__init__(**settings)
         self.session = session
-        self._animate, self._asked_to_play = animate, False
+        self._animate = animate
         self.frames: list[Frame] = []
         self.playback = Playback(self._stride)
         self.job = Job(session, background=False, needs_kernel=False)
@@ -114,14 +114,13 @@ class FlowModel(param.Parameterized):
         self.playback.param.watch(partial(self._ask, _Change.RESTART), "rewound")
         self.playback.param.watch(self._show, ["index", "phase", "slow"])
         self.playback.param.watch(self._describe, "playing")
-        self.playback.param.watch(lambda _: setattr(self, "_asked_to_play", True), "rewound")
+        self.playback.param.watch(lambda _: session.ask_to_play(self), "rewound")
         self._ask(_Change.RESTART)
 
     @property
     def animate(self) -> bool:
         """For one who prefers reduced motion, only once they replay, or choose slow motion."""
-        asked = self._asked_to_play or self.playback.slow
-        return self._animate and (asked or not self.session.reduced_motion)
+        return self._animate and (self.playback.slow or self.session.may_play(self))
 
     def bind_url(self, url: UrlState, *names: str) -> None:
         """Put these settings in the URL, under the keys that every page uses for them."""

@@ -42,9 +42,9 @@ class Task:
 class Job(param.Parameterized):
     """A slot for one piece of work on the shared pool. Starting another supersedes it.
 
-    Pass `background=False` only for work that answers a control within about a second. A
-    change of `priority` holds from the work's next turn. On a server's very first start, work
-    waits for the compiled kernel unless `needs_kernel` is false.
+    Pass `background=False` only for work that answers a control within about a second. While
+    `blank()` says that the page is empty without the result, other work gives way to it. On a
+    server's very first start, work waits for the compiled kernel unless `needs_kernel` is false.
     """
 
     running = param.Boolean()
@@ -54,10 +54,15 @@ class Job(param.Parameterized):
     error = param.String(doc="Why the last work failed, or nothing.")
 
     def __init__(
-        self, session: Session, *, background: bool = True, needs_kernel: bool = True
+        self,
+        session: Session,
+        *,
+        background: bool = True,
+        blank: Callable[[], bool] = bool,
+        needs_kernel: bool = True,
     ) -> None:
         super().__init__()
-        self._session, self._needs_kernel = session, needs_kernel
+        self._session, self._blank, self._needs_kernel = session, blank, needs_kernel
         self.priority = Priority.BACKGROUND if background else Priority.CONTROL
         self._first_turn: tuple[Call, Priority] | None = None
         self._task: Task | None = None
@@ -83,7 +88,7 @@ class Job(param.Parameterized):
         self._session.tasks.add(task)
         self.param.update(running=True, done=0, total=0, message="", error="")
         steps = self._steps(task, work, on_result, on_done, on_error or self._session.notify)
-        turn = self._first_turn = partial(self._take_turn, steps), self.priority
+        turn = self._first_turn = self._turn(steps)
         if self._needs_kernel:
             KERNEL.loaded.add_done_callback(lambda _: POOL.submit(*turn))
         else:
@@ -107,9 +112,12 @@ class Job(param.Parameterized):
             self._task.cancel()
             self._task = None
 
-    def _take_turn(self, steps: Generator[bool, None, None]) -> None:
-        if next(steps, False):
-            POOL.submit(partial(self._take_turn, steps), self.priority)
+    def _turn(self, steps: Generator[bool, None, None]) -> tuple[Call, Priority]:
+        def take() -> None:
+            if next(steps, False):
+                POOL.submit(*self._turn(steps))
+
+        return take, Priority.FIRST_PICTURE if self._blank() else self.priority
 
     def _steps(
         self,

@@ -33,7 +33,7 @@ class Priority(Enum):
 
 # How long a report of a crowd holds, and how often work that can wait still starts meanwhile.
 _CROWD_SECONDS = 0.05
-_TRICKLE_SECONDS = {Priority.CONTROL: 0.1, Priority.PLAYBACK: 0.1, Priority.BACKGROUND: 3.0}
+_TRICKLE_SECONDS = {Priority.PLAYBACK: 0.1, Priority.BACKGROUND: 3.0}
 _BACKGROUND_NICENESS = 12
 
 
@@ -78,25 +78,18 @@ class Pool:
         self._changed = threading.Condition()
         self._started = False
         self._cores = cores
-        self._held_until = dict.fromkeys(Priority, -math.inf)
+        self._crowded_until = -math.inf
         self._last_start = dict.fromkeys(Priority, -math.inf)
 
     @property
     def crowded(self) -> bool:
         """Whether visitors are queueing, for the event loop or for the answer to a control."""
         controls = self._running[Priority.CONTROL] + len(self._queues[Priority.CONTROL])
-        return controls > self._cores or time.monotonic() < self._held_until[Priority.PLAYBACK]
+        return controls > self._cores or time.monotonic() < self._crowded_until
 
     def give_way(self) -> None:
         """Report a crowd: work that can wait competes with the event loop for the GIL."""
-        self.hold(Priority.PLAYBACK, _CROWD_SECONDS)
-
-    def hold(self, priority: Priority, seconds: float) -> None:
-        """Start work of this priority only in a trickle, for so long.
-
-        Controls are held only so far as to leave the event loop a core.
-        """
-        self._held_until[priority] = time.monotonic() + seconds
+        self._crowded_until = time.monotonic() + _CROWD_SECONDS
 
     def submit(self, call: Call, priority: Priority) -> None:
         """Queue `call` behind the others of its priority."""
@@ -138,13 +131,8 @@ class Pool:
         return next(filter(self._is_due, ready), None)
 
     def _is_due(self, priority: Priority) -> bool:
-        now = time.monotonic()
-        held = now < self._held_until[priority]
-        if priority is Priority.CONTROL:
-            held = held and self._running[priority] >= self._cores - 1
-        else:
-            held = held or self.crowded
-        return not held or now >= self._last_start[priority] + _TRICKLE_SECONDS.get(priority, 0)
+        pause = _TRICKLE_SECONDS.get(priority, 0) if self.crowded else 0
+        return time.monotonic() >= self._last_start[priority] + pause
 
     def _work(self) -> None:
         while True:

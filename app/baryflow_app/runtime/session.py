@@ -43,7 +43,7 @@ class Session(param.Parameterized):
     presenter = param.Boolean(
         label="Presenter mode", doc="Large type and no settings, for a projector."
     )
-    reduced_motion = param.Boolean(doc="Nothing should play until the visitor asks for it.")
+    reduced_motion = param.Boolean(doc="What the browser says as it connects; see `may_play`.")
     notices = param.List(doc="The latest (number, text) messages for the visitor.")
 
     def __init__(self, wake: Callable[[], object]) -> None:
@@ -55,6 +55,7 @@ class Session(param.Parameterized):
         self._wake = wake
         self._calls: deque[Callable[[], object]] = deque()
         self._awake = False
+        self._asked_to_play: set[int] = set()
 
     def call(self, callback: Callable[[], object]) -> None:
         """Run `callback` soon on the session's thread. Safe from any thread."""
@@ -85,6 +86,13 @@ class Session(param.Parameterized):
         if self._calls:
             self._awake = True
             self._wake()
+
+    def may_play(self, player: object) -> bool:
+        """For one who prefers reduced motion, nothing moves until they have asked it to."""
+        return not self.reduced_motion or id(player) in self._asked_to_play
+
+    def ask_to_play(self, player: object) -> None:
+        self._asked_to_play.add(id(player))
 
     def notify(self, text: str) -> None:
         """Show the visitor a message, as plain text."""

@@ -46,7 +46,7 @@ class Shell(param.Parameterized):
         self.element = Element(
             "shell",
             [self._content, *self._switches(), _storage_element(session.storage)],
-            self._receive,
+            self._navigate,
             groups={group: [vars(page) for page in pages] for group, pages in GROUPS.items()},
         )
         follow(self._open_page, self.param.page)
@@ -74,12 +74,6 @@ class Shell(param.Parameterized):
         follow(lambda: presenter.update(pressed=session.presenter), session.param.presenter)
         follow(lambda: dark.update(pressed=session.theme == "dark"), session.param.theme)
         return [presenter, dark]
-
-    def _receive(self, message: dict[str, Any]) -> None:
-        if "reduced_motion" in message:
-            self._session.reduced_motion = True
-        else:
-            self._navigate(message)
 
     def _navigate(self, message: dict[str, Any]) -> None:
         """Follow a link of the navigation, with the settings that the tab last had on that page."""

@@ -19,7 +19,6 @@ from baryflow_app.pages.flow.page import thumbnails
 from baryflow_app.runtime.kernel import KERNEL
 from baryflow_app.runtime.pool import POOL, Priority
 from baryflow_app.runtime.timer import call_after
-from baryflow_app.server.rush import CALM_SWITCH_SECONDS
 
 # The first visit has the machine to itself for this long, before other pages are solved ahead.
 _SETTLING_SECONDS = 8
@@ -27,7 +26,9 @@ _SETTLING_SECONDS = 8
 
 def prepare() -> None:
     """Get the kernel and load what visits need, while the server waits for the first."""
-    sys.setswitchinterval(CALM_SWITCH_SECONDS)
+    # A solve takes the interpreter's lock back after each kernel call. At Python's 5 ms, waiting
+    # for it behind a sweep would cost more than the calls themselves.
+    sys.setswitchinterval(0.0005)
     # No page asks what the browser is, and each visit would build a model for the answer.
     pn.config.browser_info = False
     # `pn.extension` is called for each visit, and these are for notebooks.

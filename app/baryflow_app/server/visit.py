@@ -14,7 +14,6 @@ from bokeh.events import ConnectionLost
 from baryflow_app.runtime.pool import POOL
 from baryflow_app.runtime.session import Session
 from baryflow_app.server.admission import Admission
-from baryflow_app.server.rush import Rush
 from baryflow_app.server.shell import Shell
 from baryflow_app.server.startup import decline_extensions
 from baryflow_app.server.template import page_template
@@ -25,7 +24,6 @@ from baryflow_app.toolkit.turns import Turns
 # Time for Bokeh to let go of a closed session, and for its workers to stop.
 _RELEASE_SECONDS = 1
 _LATEST_CLOSING: deque[object] = deque(maxlen=1)
-_RUSH = Rush(POOL)
 
 
 class AppSurface(Surface):
@@ -65,7 +63,7 @@ def open_session(document: Document, admission: Admission | None = None) -> None
         _LATEST_CLOSING.append(seat)
         turns.later(_RELEASE_SECONDS, partial(_release_memory, seat))
 
-    _RUSH.note_arrival()
+    POOL.give_way()
     decline_extensions()
     turns = Turns()
     session = Session(turns.wake)

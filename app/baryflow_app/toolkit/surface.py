@@ -160,6 +160,7 @@ class Surface(JSComponent):
         try:
             key, message = json.loads(text)
             if key is None:
+                self._session.reduced_motion = bool(message)
                 if self._root.surface is not None:
                     self._unmount(self._by_item[id(self._root)])
                 self._queue({"root": self._mount(self._root, None)})

@@ -1,4 +1,4 @@
-"""The public ways to start a flow. They check their arguments; `run.py` does the work."""
+"""The public ways to start a flow. They check their arguments; `chain.py` applies them."""
 
 import warnings
 from collections import deque
@@ -16,8 +16,10 @@ from baryflow.checks import (
     check_tolerance,
 )
 from baryflow.errors import ConvergenceWarning, InputError
+from baryflow.flow.chain import Chain
 from baryflow.flow.objectives import mean_distance, mean_squared_distance
 from baryflow.flow.particles import are_free, own_particles
+from baryflow.flow.problem import Problem
 from baryflow.flow.run import Run
 from baryflow.flow.search import engine_like
 from baryflow.flow.start import choose_start
@@ -102,20 +104,13 @@ def flow(
     )
     if free_size and (own := own_particles(init, free_size)):
         solver, start = engine_like(solver, own.masses), lambda *_: own.points
-    return Run(
-        solver,
-        _OBJECTIVES[towards],
-        start,
-        weights=check_shares(weights, len(inputs), "weights", of="measures"),
-        step=check_step(step),
-        tol=check_tolerance(tol),
-        max_iter=check_integer(max_iter, "max_iter", least=0),
-        refine=bool(refine),
-        free_size=free_size,
-        rng=check_random_state(random_state),
-        accelerate=bool(accelerate),
-        may_improve_start=isinstance(init, str),
+    shares, step = check_shares(weights, len(inputs), "weights", of="measures"), check_step(step)
+    limits = check_tolerance(tol), check_integer(max_iter, "max_iter", least=0)
+    problem = Problem(
+        solver, _OBJECTIVES[towards], shares, *limits, check_random_state(random_state)
     )
+    may_leap = bool(accelerate) and not isinstance(init, str)
+    return Run(problem, Chain(step, bool(accelerate), may_leap, bool(refine), free_size), start)
 
 
 def barycenter(

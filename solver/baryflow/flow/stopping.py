@@ -1,14 +1,35 @@
-"""When a flow has converged."""
+"""When a flow stops."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from baryflow.flow.problem import Problem
 from baryflow.flow.state import State
 from baryflow.transport import Sizes
 
 _ROUNDING = 8 * np.finfo(np.float64).eps
 
 
-def has_converged(before: State | None, state: State, inputs: Sizes, tol: float) -> bool:
+def within(states: Iterable[State], max_iter: int) -> Iterator[State]:
+    for moves, state in enumerate(states):
+        if moves == max_iter:
+            yield replace(state, stop_reason=state.stop_reason or "max_iter")
+            return
+        yield state
+
+
+def until_converged(states: Iterable[State], problem: Problem) -> Iterator[State]:
+    before = None
+    for state in states:
+        if _has_converged(before, state, problem.engine.sizes, problem.tol):
+            yield replace(state, stop_reason="converged")
+            return
+        yield (before := state)
+
+
+def _has_converged(before: State | None, state: State, inputs: Sizes, tol: float) -> bool:
     """The objective has stopped falling *and* the particles have stopped moving.
 
     The objective alone is not enough. Most of it can be the distance between the inputs' means,

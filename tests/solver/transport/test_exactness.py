@@ -119,7 +119,7 @@ def test_a_flow_without_ties_stays_on_the_sifted_loop():
     with sifting_from(1):
         run = bf.flow(weighted_clouds(0), 30)
         list(run)
-    assert (run._engine._bases.rules == packing.SIFTED).all()
+    assert (run._problem.engine._bases.rules == packing.SIFTED).all()
 
 
 def test_a_problem_too_large_for_a_gain_table_is_exact():

@@ -17,7 +17,6 @@ from baryflow_app.pages.classify.handwriting import handwriting_image
 from baryflow_app.runtime.backup import Backup
 from baryflow_app.runtime.cache import CACHE
 from baryflow_app.runtime.job import Job, Task
-from baryflow_app.runtime.pool import Priority
 from baryflow_app.runtime.session import Session
 from baryflow_app.studies.digits import MOST_PER_CLASS, PAPER_PER_CLASS, STYLE_SETTINGS, split
 from baryflow_datasets import mnist
@@ -127,8 +126,8 @@ class Recognizer(param.Parameterized):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self.training_job, self._reading_job = Job(session), Job(session, background=False)
-        self.training_job.priority = Priority.FIRST_PICTURE
+        self.training_job = Job(session, blank=lambda: self.trained is None)
+        self._reading_job = Job(session, background=False)
         self.param.watch(self._make_image, ["example", "strokes"])
         self.param.watch(self._read_image, ["image", "trained"])
         self._make_image()

@@ -15,7 +15,6 @@ from scipy.optimize import linear_sum_assignment
 
 from baryflow_app.runtime.cache import CACHE
 from baryflow_app.runtime.job import Job, Task
-from baryflow_app.runtime.pool import Priority
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import UrlState
 from baryflow_app.studies.cluster_scores import Scorer
@@ -78,7 +77,7 @@ class ClusteringExample(param.Parameterized):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self.map_job, self.job = Job(session), Job(session)
+        self.map_job, self.job = Job(session, blank=lambda: not self.map), Job(session)
 
     def begin(self, url: UrlState) -> None:
         url.bind(self, "data", "weighted", "seed", "embedding", "method")
@@ -109,12 +108,8 @@ class ClusteringExample(param.Parameterized):
         self.job.start(partial(_clusterings, *settings), receive, on_error=lambda _: None)
 
     def _draw_map(self, *_: object) -> None:
-        self.map_job.priority = Priority.BACKGROUND if self.map else Priority.FIRST_PICTURE
         work = partial(_maps, self.data, self.embedding)
-        self.map_job.start(work, self._show_map, on_error=lambda _: None)
-
-    def _show_map(self, map: Map) -> None:
-        self.map, self.map_job.priority = map, Priority.BACKGROUND
+        self.map_job.start(work, partial(setattr, self, "map"), on_error=lambda _: None)
 
 
 def _maps(data: str, method: str, task: Task) -> Iterator[Map]:

@@ -15,7 +15,6 @@ from baryflow_app.pages.shapes.meshes import MESH_KEYS, Mesh, read_backup, read_
 from baryflow_app.runtime.backup import Backup
 from baryflow_app.runtime.cache import CACHE
 from baryflow_app.runtime.job import Job
-from baryflow_app.runtime.pool import Priority
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import UrlState
 from baryflow_datasets.solids import SOLIDS, solid
@@ -93,9 +92,8 @@ class Shapes(param.Parameterized):
             lambda: tuple(blend.shares_of(self.count).tolist()),
             partial(setattr, blend, "weights"),
         )
-        self.job, self.reading_job = Job(session), Job(session)
-        self._shelf_job = Job(session)
-        self.job.priority = self._shelf_job.priority = Priority.FIRST_PICTURE
+        self.job, self._shelf_job = (Job(session, blank=lambda: True) for _ in range(2))
+        self.reading_job = Job(session)
         self._unread: list[tuple[str, bytes]] = []
         self.param.watch(self._check_solids, "solids")
         url.bind(self, "solids", "fit", "up", m="particles")

@@ -44,7 +44,6 @@ kinds.shell = (context, { groups }) => {
     arrange(main, [content]);
   };
   document.querySelector(".splash").hidden = true;
-  if (matchMedia("(prefers-reduced-motion: reduce)").matches) context.send({ reduced_motion: true });
   addEventListener("popstate", () => location.reload());
 
   let shownPage = null;

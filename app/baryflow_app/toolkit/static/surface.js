@@ -97,5 +97,5 @@ function render({ model, el, view }) {
   };
   model.on("msg:custom", receive);
   if (model.guest) model.on("mail", () => receive(model.mail));
-  model.send_msg(JSON.stringify([null, null]));
+  model.send_msg(JSON.stringify([null, matchMedia("(prefers-reduced-motion: reduce)").matches]));
 }

@@ -15,7 +15,6 @@ from baryflow_app.images.classes import ImageSample
 from baryflow_app.pages.digits.model import MAX_IMAGES, Explorer
 from baryflow_app.pages.digits.styles.space import STYLES, StyleSpace, style_space
 from baryflow_app.runtime.job import Job
-from baryflow_app.runtime.pool import Priority
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import Numbers, UrlState
 
@@ -79,12 +78,11 @@ class Styles(param.Parameterized):
 
     def __init__(self, session: Session, url: UrlState, explorer: Explorer) -> None:
         super().__init__()
-        self.job = Job(session)
+        self.job = Job(session, blank=lambda: self.space is None)
         self._session, self._explorer = session, explorer
         self._coming: deque[Pose] = deque()
         url.bind(self, "scores", "morph")
         explorer.param.watch(self._request, ["sample", "view"])
-        session.param.watch(self._calm, "reduced_motion")
         self._request()
 
     def move_to(self, scores: ArrayLike, *, dragged: bool = True) -> None:
@@ -98,6 +96,7 @@ class Styles(param.Parameterized):
 
     def morph_into(self, image: int) -> None:
         """Return to the barycenter, and go from there to this row of the space."""
+        self._session.ask_to_play(self)
         scores = tuple(self.space.transport.scores[image].tolist())
         self._play([Pose(), Pose(scores, image, _MORPH_SECONDS)])
 
@@ -107,6 +106,7 @@ class Styles(param.Parameterized):
 
     def toggle(self) -> None:
         """Pause, go on, or start the tour. After a cancelled fit, fit again."""
+        self._session.ask_to_play(self)
         if not self.settled and not self.job.running:
             self._request()
         elif self.playing:
@@ -118,11 +118,9 @@ class Styles(param.Parameterized):
 
     def drawn(self) -> None:
         """Hear from the browser that the pose has been seen."""
-        if self.playing:
+        if self.playing and self._session.may_play(self):
             self._advance()
-
-    def _calm(self, _: object) -> None:
-        if self.playing and not self.morph:
+        elif self.playing:
             self._show(self.pose, playing=False)
 
     def _tour(self) -> None:
@@ -151,7 +149,6 @@ class Styles(param.Parameterized):
             self.job.cancel()
         else:
             fit = partial(style_space, self._explorer.sample)
-            self.job.priority = Priority.BACKGROUND if self.space else Priority.FIRST_PICTURE
             self.job.start(fit, self._arrive, on_error=lambda _: self._clear())
 
     def _clear(self) -> None:
@@ -170,8 +167,6 @@ class Styles(param.Parameterized):
                 self.morph_into(space.numbers.index(morph))
             elif old is None and any(scores):
                 self.move_to([*scores, *[0] * (STYLES - len(scores))], dragged=False)
-            elif self._session.reduced_motion:
-                self.reset()
             else:
                 self._tour()
         if old is None and morph and morph not in space.numbers:
