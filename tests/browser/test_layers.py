@@ -9,7 +9,7 @@ from PIL import Image
 from baryflow_app.canvas.gallery import Gallery, Tile
 from baryflow_app.canvas.layers import Photo, Points
 from baryflow_app.canvas.stage import Stage
-from baryflow_app.export.picture import Picture, png_button
+from baryflow_app.export.picture import Picture, Printer
 from baryflow_app.toolkit.assets import surface_module
 
 WINDOW = (0, 1, 0, 1)
@@ -101,10 +101,10 @@ def test_photos_fade_into_each_other_and_stay_opaque(page):
 def test_a_grid_of_tiles_is_saved_as_a_png(page):
     colors = [(200, 0, 0), (0, 200, 0), (0, 0, 200), (200, 200, 0)]
     tiles = [Tile(f"Tile {at}", [plain(one)], WINDOW, "note") for at, one in enumerate(colors)]
-    saver = png_button("grid.png", lambda: Picture(tiles, 2, "Four", size=(400, 500)))
+    saver = Printer()
     Mounted(page, saver, "--surface: white; --ink: black; --muted: grey")
     with page.expect_download() as pending:
-        saver.objects[0].receive({})
+        saver.save_png("grid.png", Picture(tiles, 2, "Four", size=(400, 500)))
     image = Image.open(pending.value.path()).convert("RGB")
     assert (pending.value.suggested_filename, image.size) == ("grid.png", (800, 1000))
     assert [image.getpixel((x, y)) for y in (250, 700) for x in (200, 600)] == colors

@@ -67,7 +67,7 @@ class Stage(Element):
         self.on_turn: Callable[..., object] | None = None
         self._home = camera
         self._turn: tuple[float, float] | None = None
-        self._ready = self._spin = False
+        self.spins_on_arrival: Callable[[], bool] = bool
         self._layers: dict[str, list[Layer]] = {}
         self._on_pointer: Callable[[Pointer], object] | None = None
         self._then: Callable[[], object] | None = None
@@ -137,13 +137,9 @@ class Stage(Element):
         self._turn = None if at_home else (yaw, pitch)
         self._send_layers({}, 0, receipt=False, turn=self._turn)
 
-    def spin(self, *, asked: bool = False) -> None:
-        """Go round once, slowly, until the visitor takes hold.
-
-        One who prefers reduced motion must have `asked`. Asking during a spin stops it.
-        """
-        self._spin = not self._ready
-        self._send_layers({}, 0, receipt=False, spin="asked" if asked else True)
+    def spin(self) -> None:
+        """Go round once, slowly, until the visitor takes hold. During a spin, stop."""
+        self._send_layers({}, 0, receipt=False, spin=True)
 
     def tile(self, label: str = "", caption: str = "") -> Tile:
         """What is on show and from which side, for a picture of it."""
@@ -179,8 +175,8 @@ class Stage(Element):
         )
 
     def _send_all(self) -> None:
-        orbit = {"turn": self._turn, "spin": self._spin}
-        self._ready, self._spin = True, False
+        orbit = {"turn": self._turn, "spin": self.spins_on_arrival()}
+        self.spins_on_arrival = bool
         self._send_layers(self._layers, 0, receipt=self._then is not None, **orbit)
 
     def _hear(self, message: dict[str, Any]) -> None:

@@ -7,17 +7,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 
 import baryflow as bf
-from baryflow.io import (
-    DECIMALS,
-    DEFAULT_RESOLUTION,
-    FOREGROUNDS,
-    KINDS,
-    SEPARATORS,
-    WARNING,
-    Measures,
-    ReadOptions,
-    TableError,
-)
+from baryflow import io
 from baryflow.measure import name_key
 
 
@@ -33,28 +23,28 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--group", type=_column, metavar="COLUMN|none", help="the column that names the measures")
     add("--header", type=int, metavar="ROW", help="the row of column names; 0 if there is none")
-    add("--separator", metavar="|".join(SEPARATORS), help="what separates the columns")
-    add("--decimal", metavar="|".join(DECIMALS), help="the decimal mark")
+    add("--separator", metavar="|".join(io.SEPARATORS), help="what separates the columns")
+    add("--decimal", metavar="|".join(io.DECIMALS), help="the decimal mark")
     add("--encoding", help="the text encoding, such as cp1251")
     add("--sheet", help="the sheet of a workbook")
-    add("--foreground", choices=FOREGROUNDS, help="which part of an image is the shape")
-    add("--kind", choices=KINDS, help="read matrices as pictures, or any text as a table")
+    add("--foreground", choices=io.FOREGROUNDS, help="which part of an image is the shape")
+    add("--kind", choices=io.KINDS, help="read matrices as pictures, or any text as a table")
     add(
         "--resolution",
         type=int,
         metavar="PIXELS",
-        help=f"the most pixels on a picture's side (default: {DEFAULT_RESOLUTION})",
+        help=f"the most pixels on a picture's side (default: {io.DEFAULT_RESOLUTION})",
     )
     add("--surface", type=int, metavar="POINTS", help="spread points over a mesh by area")
     add("--match", choices=("name", "position"), default="name", help="how files' columns line up")
 
 
-def read_inputs(files: Sequence[str], arguments: argparse.Namespace) -> Measures:
+def read_inputs(files: Sequence[str], arguments: argparse.Namespace) -> io.Measures:
     """The measures in `files`, read as the flags say."""
-    options = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
+    options = {field.name: getattr(arguments, field.name) for field in fields(io.ReadOptions)}
     try:
         return bf.read_measures(files, match=arguments.match, **options)
-    except TableError as error:
+    except io.TableError as error:
         # "--mass 'mass, kg'" may name one column rather than two.
         mass = options["mass"]
         keys = {name_key(name).replace(", ", ","): name for name in error.available}
@@ -65,11 +55,11 @@ def read_inputs(files: Sequence[str], arguments: argparse.Namespace) -> Measures
         return bf.read_measures(files, match=arguments.match, **options)
 
 
-def print_warnings(measures: Measures) -> None:
+def print_warnings(measures: io.Measures) -> None:
     """The part of the readers' report that even a quiet command prints."""
     for note in dict.fromkeys(note for reading in measures.files for note in reading.notes):
-        if note.startswith(WARNING):
-            print("baryflow: warning:", note.removeprefix(WARNING), file=sys.stderr)
+        if note.startswith(io.WARNING):
+            print("baryflow: warning:", note.removeprefix(io.WARNING), file=sys.stderr)
 
 
 def _names(text: str) -> list[str]:

@@ -11,25 +11,14 @@ from typing import Any, BinaryIO
 from tqdm import tqdm
 
 import baryflow as bf
-from baryflow import InputError
+from baryflow import InputError, io
 from baryflow.bounds import rising_bounds
 from baryflow.flow import State
-from baryflow.io import (
-    Measures,
-    atomic_write,
-    combine,
-    counted,
-    history_csv,
-    history_row,
-    listed,
-    measure_csv,
-    measure_npz,
-)
 from baryflow_app.cli.paths import Files, refuse_overwriting
 from baryflow_app.cli.reading import add_reading_flags, print_warnings, read_inputs
 
 _STARTS = ("kmeans", "sample", "gaussian")
-_WRITERS = {".csv": measure_csv, ".npz": measure_npz, "": measure_csv}
+_WRITERS = {".csv": io.measure_csv, ".npz": io.measure_npz, "": io.measure_csv}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -76,26 +65,26 @@ def run(arguments: argparse.Namespace) -> None:
     measures = read_inputs(arguments.files, arguments)
     if arguments.weights and len(arguments.weights) != len(measures):
         raise InputError(
-            f"--weights has {counted(len(arguments.weights), 'value')} for "
-            f"{counted(len(measures), 'measure')} ({listed(measures.names)})"
+            f"--weights has {io.counted(len(arguments.weights), 'value')} for "
+            f"{io.counted(len(measures), 'measure')} ({io.listed(measures.names)})"
         )
     start = arguments.start if arguments.start in _STARTS else _read_start(arguments, measures)
 
     with ExitStack() as output, ExitStack() as history_output:
         particles: BinaryIO = sys.stdout.buffer
         if arguments.output:
-            particles = output.enter_context(atomic_write(arguments.output))
+            particles = output.enter_context(io.atomic_write(arguments.output))
         history = arguments.history and history_output.enter_context(
-            atomic_write(arguments.history)
+            io.atomic_write(arguments.history)
         )
         rows = []
         for state in _states(arguments, measures, start):
-            rows.append(history_row(state))
+            rows.append(io.history_row(state))
         summary = _summary(arguments, measures, state)
         write = _WRITERS[arguments.output.suffix.lower() if arguments.output else ""]
         particles.write(write(state, measures.columns))
         if history:
-            history.write(history_csv(rows))
+            history.write(io.history_csv(rows))
         _finish(output, history_output)
     if arguments.quiet:
         print_warnings(measures)
@@ -125,18 +114,18 @@ def _check(arguments: argparse.Namespace) -> None:
     refuse_overwriting(arguments.files, arguments.output, arguments.history)
 
 
-def _read_start(arguments: argparse.Namespace, measures: Measures) -> bf.Measure:
+def _read_start(arguments: argparse.Namespace, measures: io.Measures) -> bf.Measure:
     if not Path(arguments.start).exists():
         raise InputError(f"--start must be {', '.join(_STARTS)} or a file, not {arguments.start!r}")
     (reading,) = bf.read_measures(arguments.start, group=False).files
     if len(reading.measures) > 1:
         raise InputError(f"{arguments.start} holds several measures, and a start must be one")
     like = replace(measures.files[0], kind="text", columns=measures.columns)
-    return combine([like, reading], match=arguments.match)[-1]
+    return io.combine([like, reading], match=arguments.match)[-1]
 
 
 def _states(
-    arguments: argparse.Namespace, measures: Measures, start: str | bf.Measure
+    arguments: argparse.Namespace, measures: io.Measures, start: str | bf.Measure
 ) -> Iterator[State]:
     """Every state at every support size, with progress if standard error is a terminal."""
     sizes = arguments.support_size or [100 if isinstance(start, str) else len(start)]
@@ -161,7 +150,7 @@ def _states(
         if stage == 1 and not arguments.quiet:
             print(measures.report, file=sys.stderr)
         with tqdm(
-            desc=counted(size, "particle"), leave=False, disable=arguments.quiet or None
+            desc=io.counted(size, "particle"), leave=False, disable=arguments.quiet or None
         ) as bar:
             for init in flow:
                 bar.set_postfix_str(f"objective {init.objective:.8g}", refresh=False)
@@ -169,12 +158,12 @@ def _states(
                 yield init
 
 
-def _summary(arguments: argparse.Namespace, measures: Measures, state: State) -> str:
+def _summary(arguments: argparse.Namespace, measures: io.Measures, state: State) -> str:
     outcome = "converged" if state.stop_reason == "converged" else "stopped"
     text = (
-        f"{'Median' if arguments.median else 'Barycenter'} of {listed(measures.names)}: "
-        f"{counted(len(state.points), 'particle')}, objective {state.objective:.10g}, "
-        f"{outcome} after {counted(state.iteration, 'iteration')}"
+        f"{'Median' if arguments.median else 'Barycenter'} of {io.listed(measures.names)}: "
+        f"{io.counted(len(state.points), 'particle')}, objective {state.objective:.10g}, "
+        f"{outcome} after {io.counted(state.iteration, 'iteration')}"
     )
     if arguments.lower_bound:
         steps = rising_bounds(measures, arguments.weights, particles=state, n_jobs=arguments.jobs)

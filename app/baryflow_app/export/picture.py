@@ -1,12 +1,11 @@
 """Pictures of layers as files. The browser paints them, with the stage's own painter."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from baryflow_app.canvas.gallery import Tile
 from baryflow_app.canvas.stage import Axes
-from baryflow_app.toolkit.controls import button
 from baryflow_app.toolkit.element import Element
 
 _LONGEST_NAME = 22
@@ -46,15 +45,3 @@ class Printer(Element):
     def save_png(self, name: str, picture: Picture | dict[str, Any]) -> None:
         """Have the browser download a picture, which may be encoded already."""
         self.send(name=name, picture=picture.encode() if isinstance(picture, Picture) else picture)
-
-
-def png_button(name: str, picture: Callable[[], Picture | None], label: str = "PNG") -> Element:
-    """A button that saves `picture()` as the file `name`, unless that is None."""
-
-    def save() -> None:
-        if (made := picture()) is not None:
-            printer.save_png(name, made)
-
-    printer = Printer()
-    printer.objects = [button(label, "Save this picture as a PNG file.", save, icon="download")]
-    return printer

@@ -2,13 +2,10 @@
 
 import logging
 import math
-import os
-import sys
 import threading
 import time
 from collections import Counter, deque
 from collections.abc import Callable
-from contextlib import suppress
 from enum import Enum, auto
 
 from baryflow.transport import CORES
@@ -34,33 +31,6 @@ class Priority(Enum):
 # How long a report of a crowd holds, and how often work that can wait still starts meanwhile.
 _CROWD_SECONDS = 0.05
 _TRICKLE_SECONDS = {Priority.PLAYBACK: 0.1, Priority.BACKGROUND: 3.0}
-_BACKGROUND_NICENESS = 12
-
-
-def _run(call: Call) -> None:
-    try:
-        call()
-    except Exception:
-        logger.exception("A worker's call failed")
-
-
-def _run_on_spare_time(call: Call) -> None:
-    """Let a browser on the same machine go first. Only Linux has a priority for each thread."""
-    if sys.platform != "linux":
-        return _run(call)
-
-    def run() -> None:
-        with suppress(OSError):
-            os.nice(_BACKGROUND_NICENESS)
-        _run(call)
-
-    # A thread of its own, since one that has given up its priority cannot take it back.
-    thread = threading.Thread(target=run, name="baryflow-background", daemon=True)
-    try:
-        thread.start()
-    except RuntimeError:  # The system has no thread to give.
-        return _run(call)
-    thread.join()
 
 
 class Pool:
@@ -147,9 +117,9 @@ class Pool:
             call = self._queues[priority].popleft()
             self._running[priority] += 1
         try:
-            # In a crowd, a thread of low priority could be stopped while it holds the GIL.
-            quiet = priority is Priority.BACKGROUND and not self.crowded
-            (_run_on_spare_time if quiet else _run)(call)
+            call()
+        except Exception:
+            logger.exception("A worker's call failed")
         finally:
             with self._changed:
                 self._running[priority] -= 1

@@ -14,17 +14,7 @@ from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 import baryflow_datasets
-from baryflow.cluster import (
-    Rows,
-    Summary,
-    combine,
-    compress,
-    kmeans,
-    nearest,
-    split,
-    summary_size,
-    unit_rows,
-)
+from baryflow import cluster
 from baryflow.errors import InputError
 from baryflow_app.studies.clock import work_time
 from baryflow_app.studies.cluster_scores import SILHOUETTE_ROWS, Scorer
@@ -123,7 +113,7 @@ def _load(name: str) -> LabelledData:
     if name == "fashion":
         images = baryflow_datasets.fashion_mnist()
         pixels = images.data.reshape(len(images.labels), -1).astype(np.float32)
-        return replace(images, data=unit_rows(pixels))
+        return replace(images, data=cluster.unit_rows(pixels))
     return baryflow_datasets.pbmc() if name == "pbmc" else baryflow_datasets.newsgroups()
 
 
@@ -135,7 +125,7 @@ class Fits:
 
     def __init__(
         self,
-        rows: Rows,
+        rows: cluster.Rows,
         seed: int,
         fetch: Callable[[Hashable, Callable[[], Any]], Any] | None = None,
     ) -> None:
@@ -147,30 +137,36 @@ class Fits:
         self._kept: dict[Hashable, Any] = {}
         self._fetch = fetch or self._keep
         # Load or compile the kernels now, so that no fit is charged for it.
-        combine([compress(rows[:50], 25, seed, 0)], 2, seed, weighted=False, n_jobs=1)
+        cluster.combine(
+            [cluster.compress(rows[:50], 25, seed, 0)], 2, seed, weighted=False, n_jobs=1
+        )
 
     def baseline(self, name: str, n_clusters: int) -> tuple[NDArray[np.intp], float]:
         if name == "k-means":
             return self._timed(lambda: self._kmeans(n_clusters).fit_predict(self._rows))
         rng = np.random.default_rng(self._seed)
-        return self._timed(lambda: kmeans(self._rows, n_clusters, rng, spherical=True)[1])
+        return self._timed(lambda: cluster.kmeans(self._rows, n_clusters, rng, spherical=True)[1])
 
     def dvq(
         self, n_clusters: int, n_subsets: int, weighted: bool
     ) -> tuple[NDArray[np.intp], float]:
         """What `baryflow.DVQ` gives. Summaries are reused, but every fit is charged for them."""
         rows, seed = self._rows, self._seed
-        subsets = split(rows.shape[0], n_subsets, n_clusters, seed)
-        sizes = tuple(summary_size(len(subset), n_clusters, _COMPRESSION) for subset in subsets)
+        subsets = cluster.split(rows.shape[0], n_subsets, n_clusters, seed)
+        sizes = tuple(
+            cluster.summary_size(len(subset), n_clusters, _COMPRESSION) for subset in subsets
+        )
 
-        def summarize() -> list[Summary]:
-            return [compress(rows[subsets[i]], size, seed, i) for i, size in enumerate(sizes)]
+        def summarize() -> list[cluster.Summary]:
+            return [
+                cluster.compress(rows[subsets[i]], size, seed, i) for i, size in enumerate(sizes)
+            ]
 
         summaries, compressing = self._fetch(sizes, partial(self._timed, summarize))
 
         def assign() -> NDArray[np.intp]:
-            centers, _ = combine(summaries, n_clusters, seed, weighted=weighted, n_jobs=1)
-            return nearest(rows, centers)
+            centers, _ = cluster.combine(summaries, n_clusters, seed, weighted=weighted, n_jobs=1)
+            return cluster.nearest(rows, centers)
 
         labels, combining = self._timed(assign)
         return labels, compressing + combining

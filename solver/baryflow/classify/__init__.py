@@ -1,6 +1,5 @@
 """Classification by the nearest barycenter."""
 
-# ruff: noqa: F401
 import sys
 
 from baryflow.classify.classifier import BarycenterClassifier, Samples, read_samples

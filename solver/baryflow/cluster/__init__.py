@@ -1,6 +1,5 @@
 """Clustering by the barycenter of compressed subsets."""
 
-# ruff: noqa: F401
 from baryflow.cluster.dvq import DVQ
 from baryflow.cluster.sparse_kmeans import (
     Rows,

@@ -1,6 +1,5 @@
 """The particle flow. `descent.py` is the method; every other module here serves or extends it."""
 
-# ruff: noqa: F401
 import sys
 
 from baryflow.flow.api import barycenter, flow, median

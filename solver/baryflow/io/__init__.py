@@ -1,6 +1,5 @@
 """Reading measures from files, and writing results."""
 
-# ruff: noqa: F401
 from baryflow.io.archive import damage_as_input_error, open_archive, read_member
 from baryflow.io.arrays import load_array
 from baryflow.io.atomic import atomic_write

@@ -1,6 +1,5 @@
 """Discrete probability measures, and what turns arrays, frames and pictures into them."""
 
-# ruff: noqa: F401
 import sys
 
 from baryflow.measure.columns import name_key

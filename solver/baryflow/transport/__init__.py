@@ -1,6 +1,5 @@
 """Exact optimal transport: two engines behind one interface, and batched distances."""
 
-# ruff: noqa: F401
 from numpy.typing import ArrayLike
 
 from baryflow.checks import check_shares

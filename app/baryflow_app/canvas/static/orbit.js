@@ -53,10 +53,8 @@ function trackOrbit(context, canvas, stage) {
         stage.repaint();
       }
       if ("turn" in message) set(message.turn && { yaw: message.turn[0], pitch: message.turn[1] });
-      if (message.spin === "asked" && spin) turnBy(0, 0);
-      else if (message.spin === "asked" || (message.spin && !matchMedia("(prefers-reduced-motion: reduce)").matches)) {
-        spin = { degrees: 0, share: 0, before: null };
-      }
+      if (message.spin && spin) turnBy(0, 0);
+      else if (message.spin) spin = { degrees: 0, share: 0, before: null };
     },
     // Moves a spin on, and says whether it wants another frame. It rests while it is out of sight.
     advance(now) {

@@ -6,17 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 from uuid import uuid4
 
-from baryflow import InputError
-from baryflow.io import (
-    DEFAULT_RESOLUTION,
-    FileReading,
-    LimitError,
-    ReadOptions,
-    Suggestion,
-    TableError,
-    applicable_options,
-    read_file,
-)
+from baryflow import InputError, io
 from baryflow.measure import INTENSITY
 from baryflow_app.runtime.limits import APP_LIMITS
 
@@ -37,35 +27,35 @@ class DataFile:
 
     name: str
     content: bytes
-    options: ReadOptions = field(default_factory=ReadOptions)
+    options: io.ReadOptions = field(default_factory=io.ReadOptions)
     match: str = "name"
-    reading: FileReading | None = None
+    reading: io.FileReading | None = None
     error: str = ""
-    remedies: tuple[Suggestion, ...] = ()
+    remedies: tuple[io.Suggestion, ...] = ()
     available: tuple[str, ...] = ()
     applicable: tuple[str, ...] = ()
     key: str = field(default_factory=new_key)
 
     def read(self) -> Self:
         """This file with a new reading or a new error. It may take seconds."""
-        names = applicable_options(self.name, self.content, self.options)
+        names = io.applicable_options(self.name, self.content, self.options)
         # Only a table has names of its own to be matched by.
         file = replace(self, applicable=(*names, "match") if "group" in names else names)
         try:
-            reading = read_file(self.name, self.content, self.options, APP_LIMITS)
+            reading = io.read_file(self.name, self.content, self.options, APP_LIMITS)
         except InputError as error:
-            available = error.available if isinstance(error, TableError) else self.available
+            available = error.available if isinstance(error, io.TableError) else self.available
             return replace(file, available=available).failed(error)
         return replace(file, reading=reading, error="", remedies=(), available=reading.available)
 
     def failed(self, error: InputError) -> Self:
         """This file with an error, from reading it or from joining it to the other inputs."""
-        coarser = (self.options.resolution or DEFAULT_RESOLUTION) // 2
-        crowded = isinstance(error, LimitError) and str(error).endswith(" points")
+        coarser = (self.options.resolution or io.DEFAULT_RESOLUTION) // 2
+        crowded = isinstance(error, io.LimitError) and str(error).endswith(" points")
         if crowded and self.is_picture and coarser >= _COARSEST:
             reason = "For fewer, lower the resolution option."
             error.suggesting(
-                Suggestion(f"Use up to {coarser:,} pixels", reason, {"resolution": coarser})
+                io.Suggestion(f"Use up to {coarser:,} pixels", reason, {"resolution": coarser})
             )
         text = str(error) if self.name in str(error) else f"{self.name}: {error}"
         return replace(self, error=text, remedies=error.suggestions)
@@ -75,7 +65,7 @@ class DataFile:
         return "resolution" in self.applicable
 
     @cached_property
-    def suggestions(self) -> tuple[Suggestion, ...]:
+    def suggestions(self) -> tuple[io.Suggestion, ...]:
         """What the error and the reading propose, and has not been tried yet."""
         proposed = (*self.remedies, *(self.reading.suggestions if self.reading else ()))
         by_label = {each.label: each for each in proposed}
@@ -91,7 +81,7 @@ class DataFile:
             if value is not None
         }
 
-    def corrected(self, options: ReadOptions, match: str) -> Self:
+    def corrected(self, options: io.ReadOptions, match: str) -> Self:
         """To be read with these options, less a mass that was meant for the other kind."""
         as_picture = options.kind == "picture"
         switched = as_picture != (self.options.kind == "picture")
@@ -99,7 +89,7 @@ class DataFile:
             options = replace(options, mass=None)
         return replace(self, options=options, match=match)
 
-    def taking(self, suggestion: Suggestion) -> Self:
+    def taking(self, suggestion: io.Suggestion) -> Self:
         """To be read as suggested."""
         match = suggestion.options.get("match", self.match)
         return self.corrected(suggestion.apply(self.options), match)
@@ -115,7 +105,7 @@ class DataFile:
         match = other.match if "match" in shared else self.match
         return self.corrected(replace(self.options, **options), match)
 
-    def version_of(self, suggestion: Suggestion) -> Suggestion | None:
+    def version_of(self, suggestion: io.Suggestion) -> io.Suggestion | None:
         """Another file's suggestion as it fits this one, or None if it does not."""
         for own in self.suggestions:
             if own.label == suggestion.label:
@@ -133,5 +123,5 @@ class DataFile:
         return {*([value] if isinstance(value, str) else value)} <= {*self.available}
 
     def _has(self, options: Mapping[str, Any]) -> bool:
-        changed = self.taking(Suggestion("", "", options))
+        changed = self.taking(io.Suggestion("", "", options))
         return (changed.options, changed.match) == (self.options, self.match)

@@ -33,7 +33,7 @@ def build(session: Session, url: UrlState) -> Element:
     handle = WeightsHandle(shapes.blend, tour=shapes.tour)
     # A link with a point of view is to that view.
     if (scene.yaw, scene.pitch) == (Scene.yaw, Scene.pitch):
-        scene.stage.spin()
+        scene.stage.spins_on_arrival = partial(session.may_play, scene)
     settings = card(
         "",
         slider(shapes.param.particles, log=True, live=False),
@@ -53,9 +53,7 @@ def build(session: Session, url: UrlState) -> Element:
 
 def _stage_card(session: Session, shapes: Shapes, scene: Scene) -> Element:
     play = tour_button(shapes.tour, "Walk the weights past each solid, or stop. Key: space")
-    spin = button(
-        "Spin", "Go round once, or stop.", partial(scene.stage.spin, asked=True), icon="replay"
-    )
+    spin = button("Spin", "Go round once, or stop.", scene.stage.spin, icon="replay")
     exports = Exports(session, shapes, scene)
     bar = row(play, spin, spacer(), settling_mark(shapes.blend, shapes.tour), exports.element)
     hint = Text("Drag to orbit.", look="note")

@@ -1,4 +1,3 @@
 """Free masses: after the flow has converged, improve the particles' masses with their places."""
 
-# ruff: noqa: F401
 from baryflow.flow.free_masses.proposals import free_masses
