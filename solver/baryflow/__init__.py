@@ -12,7 +12,7 @@ from baryflow.errors import (
     PrecisionWarning,
 )
 from baryflow.flow import State, barycenter, flow, median
-from baryflow.measure import Measure
+from baryflow.measure import Measure, to_grid
 from baryflow.transport.distance import interpolate, wasserstein
 
 if TYPE_CHECKING:
@@ -42,6 +42,7 @@ __all__ = [
     "median",
     "pairwise_distances",
     "read_measures",
+    "to_grid",
     "wasserstein",
 ]
 

@@ -12,6 +12,11 @@ Floats = NDArray[np.float64]
 RandomState = int | np.random.Generator | np.random.RandomState | None
 
 _LARGEST_COORDINATE = 1e150  # Its square still fits a float64.
+_NOT_ARRAYS = (
+    ("nnz", "a sparse matrix", "matrix.toarray()"),
+    ("obsm", "an AnnData object", 'adata.obsm["X_pca"] or adata.to_df()'),
+    ("requires_grad", "a tensor that requires gradients", "tensor.detach().cpu()"),
+)
 
 
 def frozen(array: Floats) -> Floats:
@@ -19,12 +24,35 @@ def frozen(array: Floats) -> Floats:
     return array
 
 
+def as_array(values: Any, name: str) -> NDArray:
+    """NumPy's view of an object, with any mask. If there is none, the error says what gives one."""
+    for mark, kind, remedy in _NOT_ARRAYS:
+        if getattr(values, mark, False) is not False:
+            raise InputError(f"{name} is {kind}: pass {remedy}")
+    try:
+        return values if np.ma.isMaskedArray(values) else np.asarray(values)
+    except (TypeError, ValueError) as error:
+        if isinstance(values, tuple) and len(values) == 2:
+            refuse_bin_edges(*map(np.size, values))
+        raise InputError(
+            f"{name} must be a rectangular array of numbers, whose rows do not differ in length "
+            f"({error})"
+        ) from error
+
+
+def refuse_bin_edges(count: int, other_count: int) -> None:
+    if abs(count - other_count) == 1:
+        raise InputError(
+            f"there are {count} points and {other_count} masses. If these are a histogram's edges "
+            "and counts, pass Measure((edges[:-1] + edges[1:]) / 2, counts)"
+        )
+
+
 def _floats(values: ArrayLike, name: str) -> Floats:
     """A float64 copy, refusing what NumPy would convert by dropping something."""
-    if np.ma.is_masked(values):
+    if np.ma.is_masked(array := as_array(values, name)):
         raise InputError(f"{name} has masked entries")
     try:
-        array = np.asarray(values)
         if array.dtype.kind in "biufO" and values is not None:
             return np.array(array, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:

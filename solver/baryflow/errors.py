@@ -35,6 +35,10 @@ class Suggestion:
         return replace(options, **{k: v for k, v in self.options.items() if k != "match"})
 
 
+class CloseCall(Suggestion):
+    """A reading so plausible that the user must hear of it without asking for the report."""
+
+
 class InputError(ValueError):
     """An argument or a file cannot be used. The message names the cause.
 

@@ -1,16 +1,15 @@
 """Divide-and-conquer Bayes: one posterior from the posteriors of subsets of the data."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from baryflow.checks import Floats, RandomState, check_integer, check_shares
-from baryflow.errors import InputError, errors_in
+from baryflow.errors import InputError
 from baryflow.flow import barycenter
-from baryflow.measure import Measure, MeasureLike, as_measures
-from baryflow.measure.columns import is_frame
+from baryflow.measure import Measure, MeasureLike, as_measures, is_list
 from baryflow.measure.gaussian import Gaussian, gaussian_barycenter, matrix_power
 
 _LARGEST_DEFAULT_SIZE = 1000
@@ -33,8 +32,9 @@ def combine_posteriors(
     Parameters
     ----------
     draws : list of K arrays, data frames or measures
-        Each of shape (draws, d), (chains, draws, d) or (draws,). Data frames are matched by
-        column name and put in the first one's order, without a sampler's diagnostics.
+        Each of shape (draws, d), (chains, draws, d) or (draws,). Data frames, and xarray and
+        ArviZ objects, are matched by name and put in the first one's order, without a
+        sampler's diagnostics.
     support_size : int, optional
         The number of draws to return, m. By default the largest subset's, up to 1,000.
     weights : array-like of shape (K,), optional
@@ -84,19 +84,8 @@ def _whitening(moments: Sequence[Gaussian], shares: Floats) -> tuple[Floats, Flo
 
 
 def _as_subsets(draws: Iterable[Any]) -> Sequence[Measure]:
-    one_table = getattr(draws, "ndim", 3) < 3
-    if one_table or isinstance(draws, str | Mapping) or not isinstance(draws, Iterable):
+    if getattr(draws, "ndim", 3) < 3 or not is_list(draws):
         raise InputError(
             f"draws must be a list with an entry for each subset, not one {type(draws).__name__}"
         )
-    return as_measures((_draws(subset, n) for n, subset in enumerate(draws)), noun="subset")
-
-
-def _draws(subset: Any, number: int) -> MeasureLike:
-    if is_frame(subset):
-        if hasattr(subset, "set_axis"):
-            subset = subset.set_axis([str(label) for label in subset.columns], axis=1)
-        # With masses given, a parameter that is named "mass" or "weight" stays a parameter.
-        with errors_in(f"subset {number}"):
-            return Measure(subset, np.ones(len(subset)))
-    return np.concatenate(np.asarray(subset)) if getattr(subset, "ndim", 0) == 3 else subset
+    return as_measures(draws, noun="subset", bare="draws")

@@ -1,6 +1,6 @@
 """Classify images or point clouds by their nearest class barycenter."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, Self
 
@@ -15,15 +15,12 @@ from baryflow.classify.nearest import PrototypeIndex
 from baryflow.errors import InputError
 from baryflow.flow import State, barycenter
 from baryflow.flow.quick_kmeans import kmeans_centres
-from baryflow.measure import Measure, MeasureLike, as_measure, as_measures, renamed
-from baryflow.measure.columns import is_frame
+from baryflow.measure import Measure, MeasureLike, as_measures, is_list, renamed
 from baryflow.measure.normalize import normalize_shape
 from baryflow.transport import Halt, nearest_centres, squared_distances
 
 Samples = Iterable[MeasureLike]
 
-# A bare array with more columns than this is an image, and otherwise a list of points.
-_MAX_POINT_COLUMNS = 3
 # The barycenter that only serves to tell styles apart need not settle.
 _REFERENCE_TOL = 1e-3
 
@@ -164,35 +161,12 @@ def read_samples(X: Samples, normalize: bool, like: Measure | None = None) -> tu
             f"{X.shape}. Write [sample] for a single sample, and reshape flattened images "
             "to (n, height, width)"
         )
-    if isinstance(X, str | Mapping) or not isinstance(X, Iterable):
+    if not is_list(X):
         raise InputError(f"X must be a list of images or measures, not a {type(X).__name__}")
-    samples = (_read_sample(sample, f"sample {n}") for n, sample in enumerate(X))
-    measures = as_measures(samples, like, "sample")
+    measures = as_measures(X, like, "sample", bare="sample")
     if not normalize:
         return measures
     return tuple(renamed(normalize_shape(measure), measure.columns) for measure in measures)
-
-
-def _read_sample(sample: Any, name: str) -> Measure:
-    if is_frame(sample):
-        from baryflow.measure.names import are_numbered
-
-        if not are_numbered([str(label) for label in sample.columns]):
-            return as_measure(sample, name)
-    try:
-        shape = np.shape(sample)
-    except ValueError:
-        raise InputError(f"{name}: its rows differ in length") from None
-    if len(shape) == 1:
-        raise InputError(
-            f"{name} is flat: reshape an image to (height, width), or points on a line to (n, 1)"
-        )
-    if len(shape) == 0 or (len(shape) == 2 and shape[1] <= _MAX_POINT_COLUMNS):
-        return as_measure(sample, name)
-    try:
-        return Measure.from_image(sample)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def _check_labels(y: ArrayLike, count: int) -> NDArray:

@@ -18,7 +18,9 @@ from baryflow.checks import RandomState, check_integer, check_random_state
 from baryflow.cluster.sparse_kmeans import Rows, nearest
 from baryflow.cluster.summary import Summary, combine, compress, look_alike, split, summary_size
 from baryflow.errors import InputError, import_extra
-from baryflow.measure.columns import column_order, is_frame
+from baryflow.measure.columns import column_order
+from baryflow.measure.frames import is_frame
+from baryflow.measure.names import sampler_columns
 from baryflow.transport import check_n_jobs
 
 _FORMAT: dict[str, Any] = {"accept_sparse": "csr", "dtype": [np.float64, np.float32]}
@@ -193,7 +195,7 @@ def _is_dask(X: Any) -> bool:
 
 
 def _is_list_of_parts(X: Any) -> bool:
-    return isinstance(X, list | tuple) and any(getattr(part, "ndim", 0) == 2 for part in X)
+    return isinstance(X, list | tuple) and any(len(getattr(part, "shape", ())) == 2 for part in X)
 
 
 def _lined_up(X: Any, names: Any) -> Any:
@@ -201,16 +203,22 @@ def _lined_up(X: Any, names: Any) -> Any:
 
     def line_up(part: Any) -> Any:
         nonlocal names
-        if not is_frame(part) or not all(isinstance(name, str) for name in part.columns):
+        if not is_frame(part):
             return part
-        from baryflow.measure.names import is_sampler_column
-
-        own = [name for name in part.columns if not is_sampler_column(name)]
+        arrow = hasattr(part, "column_names")
+        labels = list(part.column_names if arrow else part.columns)
+        if not all(isinstance(name, str) for name in labels):
+            return part
+        skipped = sampler_columns(labels) - set(() if names is None else names)
+        own = [name for name in labels if name not in skipped]
         names = own if names is None else list(names)
         order = column_order(own, names)
-        if order is None or list(part.columns) == names:
+        if order is None or labels == names:
             return part
-        part = part[[own[axis] for axis in order]]
+        chosen = [own[axis] for axis in order]
+        if arrow:
+            return part.select(chosen).rename_columns(names)
+        part = part[chosen]
         part.columns = names
         return part
 

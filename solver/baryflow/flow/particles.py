@@ -6,6 +6,7 @@ from baryflow.checks import Floats
 from baryflow.errors import InputError
 from baryflow.flow.start import check_particles
 from baryflow.measure import Measure, as_measure
+from baryflow.measure.door import has_masses
 
 
 def are_free(masses: object) -> bool:
@@ -28,7 +29,8 @@ def steered_particles(
     """Points and masses. An array moves the present particles, which keep their `masses`."""
     shape = _with_masses(given, "points") if free_size else None
     if shape is None or free_size is None:
-        return check_particles(given, "points", dimension, len(masses)), masses
+        points = getattr(given, "points", given)
+        return check_particles(points, "points", dimension, len(masses)), masses
     if len(shape) > free_size:
         raise InputError(f"points has {len(shape)} particles, and support_size is {free_size}")
     return check_particles(shape.points, "points", dimension), shape.masses
@@ -36,7 +38,7 @@ def steered_particles(
 
 def _with_masses(given: Any, name: str) -> Measure | None:
     """A state or a measure, less its points of no mass; None for anything else."""
-    if not (hasattr(given, "points") and hasattr(given, "masses")):
+    if not has_masses(given):
         return None
     shape = as_measure(given, name)
     present = shape.masses > 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from baryflow.checks import Floats, RandomState, check_integer, check_points, ch
 from baryflow.errors import InputError
 from baryflow.flow.quick_kmeans import kmeans_centres, spread_evenly
 from baryflow.measure import Measure, MeasureLike, as_measure
+from baryflow.measure.door import has_masses
 from baryflow.transport import Halt
 
 # From the inputs' weights. A start is only computed when the first state is asked for.
@@ -42,11 +44,11 @@ def choose_start(
             names = ", ".join(map(repr, _NAMED))
             raise InputError(f"init must be one of {names} or an array of points, not {init!r}")
         return support_size, partial(_from_pool, init, measures, support_size)
-    if hasattr(init, "points") and hasattr(init, "masses"):
+    if has_masses(init):
         shape = as_measure(init, "init")
         check_particles(shape.points, "init", dimension)
         return support_size, lambda _, rng, halt: _resize(shape, support_size, rng, halt)
-    points = check_particles(init, "init", dimension)
+    points = check_particles(cast(ArrayLike, init), "init", dimension)
     return len(points), lambda *_: points
 
 

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from baryflow.errors import InputError, errors_in, shortened
 from baryflow.io.archive import damage_as_input_error, open_archive
 from baryflow.io.limits import Limits
-from baryflow.io.matrices import AS_PICTURE, read_matrices
+from baryflow.io.matrices import as_picture, read_matrices
 from baryflow.io.options import ReadOptions
-from baryflow.io.reading import FileReading, join_parts, listed
+from baryflow.io.reading import WARNING, FileReading, join_parts, listed
 from baryflow.io.table import Table, read_table
 from baryflow.measure.names import MASS_NAMES, has_role, is_familiar, role_key
 
@@ -48,18 +48,20 @@ def read_arrays(
     """A measure from each array, unless the arrays' names say that they are parts of one table."""
     if options.kind == "picture":
         return read_matrices(file, arrays, options, limits)
-    hints = [AS_PICTURE] if options.kind is None and any(map(_is_stack, arrays.values())) else []
+    stacks = [] if options.kind else list(filter(_is_stack, arrays.values()))
+    hints = [as_picture(a[len(a) // 2] if a.ndim == 3 else None) for a in stacks[:1]]
     try:
         if table := _as_one_table(arrays, limits):
             return read_table(file, _KIND, table, options, limits)
         return _read_each(file, arrays, options, limits).noting(*hints)
     except InputError as error:
-        raise error.suggesting(*(h for h in hints if h not in error.suggestions)) from None
+        offered = [each.label for each in error.suggestions]
+        raise error.suggesting(*(h for h in hints if h.label not in offered)) from None
 
 
 def _is_stack(array: NDArray) -> bool:
     """Whether an array has the shape of several pictures, or of one in colour."""
-    if array.ndim not in (3, 4):
+    if array.ndim not in (3, 4) or array.dtype.kind not in "biuf" or not array.size:
         return False
     return min(array.shape[1:3]) > 3 or (array.shape[2] >= 3 and array.dtype == np.uint8)
 
@@ -147,7 +149,8 @@ def _matrix_table(array: NDArray, limits: Limits) -> Table:
     limits.check("columns", matrix.shape[1])
     table = Table(names=[""] * matrix.shape[1], named=False, columns=list(matrix.T), rows=rows)
     if matrix.shape[1] >= max(len(matrix), 4):
-        table.notes.append("Each row is read as a point. If the points are the columns, transpose.")
+        note = "Each row is read as a point. If the points are the columns, transpose."
+        table.notes.append(WARNING * (len(matrix) <= 3 and matrix.shape[1] > 10) + note)
     return table
 
 

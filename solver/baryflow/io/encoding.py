@@ -3,7 +3,9 @@
 import codecs
 import re
 
+from baryflow.errors import CloseCall
 from baryflow.io.options import ask
+from baryflow.io.reading import Remark
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,6 +17,11 @@ _BYTE_ORDER_MARKS = (
 BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # Western words seldom hold four accented letters in a row, or anything that is valid UTF-8.
 _NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]|[\xe2-\xef][\x80-\xbf]{2}")
+# A whole word of such bytes, or of the pairs of Shift JIS, is valid Windows-1252 but unlikely.
+_HARDLY_WESTERN = re.compile(
+    rb"(?<![A-Za-z\x80-\xff])(?:[\x80-\xff]{2,}+|(?:[\x81-\x9f\xe0-\xea][\x40-\xfc]){2,}+"
+    rb"|[\x81-\x90\x95\x98-\x9f][\x40-\x7e])(?![A-Za-z])"
+)
 _BLOCK_BYTES = 1 << 20
 _OPENING_BYTES = 1 << 16
 
@@ -53,7 +60,7 @@ def ascii_text(data: bytes) -> bytes:
     return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
-def find_encoding(data: bytes, notes: list[str]) -> str:
+def find_encoding(data: bytes, notes: list[Remark]) -> str:
     """The encoding of a whole text file."""
     if encoding := marked_encoding(data):
         return encoding
@@ -70,6 +77,8 @@ def find_encoding(data: bytes, notes: list[str]) -> str:
                 "set the encoding option, or save the file as UTF-8",
                 OTHER_ENCODINGS,
             ) from None
-        notes.append("Not UTF-8, so read as Windows-1252. If names look wrong, set the encoding.")
+        note = "Not UTF-8, so read as Windows-1252. If names look wrong, set the encoding option."
+        others = list(OTHER_ENCODINGS.items())[1:] if _HARDLY_WESTERN.search(data) else []
+        notes += [CloseCall(label, note, options) for label, options in others] or [note]
         return "cp1252"
     return "utf-8"

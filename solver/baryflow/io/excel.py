@@ -40,7 +40,7 @@ def read_workbook(file: str, data: bytes, options: ReadOptions, limits: Limits) 
         table = build_table(rows, options, limits)
     if len(book.worksheets) > 1:
         table.notes.insert(0, f"Read the sheet '{shortened(sheet.title)}'.")
-    table.point_is_usual = False
+    table.separator = ";"  # Text in a cell may have either decimal mark.
     return read_table(file, "workbook", table, options, limits)
 
 

@@ -10,6 +10,7 @@ _ARRAYS = "save the arrays as .npz or CSV"
 _MESH = "save it as PLY, OBJ or STL"
 _PICTURE = "save the picture as PNG"
 _UNPACK = "unpack it first"
+_NIFTI = "a NIfTI volume; load it with nibabel, and pass its array to Measure.from_grid"
 _PICKLE = f"a Python pickle, which is never loaded; {_ARRAYS}"
 
 _SIGNATURES = {
@@ -44,10 +45,17 @@ _SIGNATURES = {
     rb"....ftyp|\x1a\x45\xdf\xa3": "a video; save its frames as PNG",
     rb"8BPS\0": f"a Photoshop file; {_PICTURE}",
     rb".{128}DICM": f"a DICOM image; {_PICTURE}",
-    rb".{344}n[+i]1\0": f"a NIfTI volume; {_ARRAYS}",
+    rb".{344}n[+i]1\0": _NIFTI,
+    rb"FCS\d\.\d    ": f"an FCS file; load its events with FlowIO, or {_TABLE}",
     rb"SIMPLE  =": f"a FITS file; {_ARRAYS}",
 }
+_SUFFIXES = {
+    ".nii.gz": _NIFTI,
+    ".d2": f"a .d2 file of distributions; {_TABLE}, with a group column",
+}
 _OPENINGS = {
+    r'(?s:\{.*?"(?:asset|accessors)"\s*:)': f"a glTF model; {_MESH}",
+    r"(?i:##\s*TITLE\s*=)": f"a JCAMP-DX spectrum; {_TABLE}",
     r'\{\s*["}]|\[\s*\{\s*"|\[\s*\[\s*-?[\d.e+-]+\s*,': f"JSON; {_TABLE}",
     r"(?s:<(?:\?xml|!--|!DOCTYPE svg).*?)?<svg\b": f"an SVG drawing; {_PICTURE}",
     r"(?i:<(?:\?xml|!doctype|html|table))": f"XML or HTML; {_TABLE}",
@@ -75,8 +83,11 @@ _MEMBERS = {
 }
 
 
-def refuse_by_signature(data: bytes) -> None:
-    """Raise if the first bytes are those of a format that is not read."""
+def refuse_by_signature(data: bytes, file: str) -> None:
+    """Raise if the first bytes, or a suffix that stands in for them, mark a format not read."""
+    for suffix, description in _SUFFIXES.items():
+        if file.lower().endswith(suffix):
+            raise InputError(description)
     for signature, description in _SIGNATURES.items():
         if re.match(signature, data[:4096], re.DOTALL):
             raise InputError(description)

@@ -1,20 +1,18 @@
-"""Picture files, decoded by Pillow."""
+"""Picture files. Pillow decodes all but the pages of a TIFF that hold measurements."""
 
 import io
-import re
 import struct
 import warnings
-from collections.abc import Iterator
 from importlib import import_module
 
 import numpy as np
-from PIL import ExifTags, Image, ImageFile
+from PIL import ExifTags, Image, ImageFile, ImageOps
 
 from baryflow.checks import Floats
 from baryflow.errors import InputError, errors_in
-from baryflow.io import pictures
+from baryflow.io import pictures, tiff
 from baryflow.io.archive import damage_as_input_error
-from baryflow.io.kinds import PICTURE_SIGNATURES
+from baryflow.io.kinds import picture_format
 from baryflow.io.limits import Limits
 from baryflow.io.matrices import read_matrix
 from baryflow.io.options import DEFAULT_RESOLUTION, ReadOptions
@@ -23,33 +21,32 @@ from baryflow.io.reading import FileReading, join_parts
 _PLUGINS = {"WEBP": "WebP", "JPEG2000": "Jpeg2K"}
 _LOSSY = ("JPEG", "AVIF")
 _NOISE = 8 / 255
-# EXIF orientation: whether to mirror left to right, then how many quarter turns to the left.
-_UPRIGHT = {2: (1, 0), 3: (0, 2), 4: (1, 2), 5: (1, 1), 6: (0, 3), 7: (1, 3), 8: (0, 1)}
 
 
 def read_image(file: str, data: bytes, options: ReadOptions, limits: Limits) -> FileReading:
     """A measure in the picture's own pixel units; for a TIFF, one for each page."""
-    parts = []
-    pixels = points = 0
     with damage_as_input_error("image"), warnings.catch_warnings():
         # Pillow warns of damaged metadata, and of sizes that our own limits allow.
         warnings.filterwarnings("ignore", module="PIL")
-        image = _open(data, limits)
-        for page in _pages(image, limits):
-            pixels += image.width * image.height
-            limits.check("pixels", pixels)
-            with errors_in(f"page {page}" if page > 1 else ""):
-                parts.append((str(page), _read_page(file, image, options, limits)))
-            points += parts[-1][1].point_count
-            limits.check("points", points)
-        if image.format != "TIFF" and getattr(image, "is_animated", False):
-            return parts[0][1].noting("Only the first frame of the animation is read.")
-    return join_parts(parts)
+        if (name := picture_format(data) or "") != "TIFF":
+            reading = _read_page(file, image := _open(name, data, limits), options, limits)
+            moving = getattr(image, "is_animated", False)
+            return reading.noting(*["Only the first frame of the animation is read."] * moving)
+        parts, points, shown = [], 0, None
+        for page, measurements in tiff.pages(data, limits):
+            with errors_in(f"page {page + 1}" if page else ""):
+                if measurements is None:
+                    (shown := shown or _open(name, data, limits)).seek(page)
+                    reading = _read_page(file, shown, options, limits)
+                else:
+                    reading = read_matrix(file, measurements, options, limits)
+            parts.append((str(page + 1), reading))
+            limits.check("points", points := points + reading.point_count)
+        return join_parts(parts)
 
 
-def _open(data: bytes, limits: Limits) -> ImageFile.ImageFile:
+def _open(name: str, data: bytes, limits: Limits) -> ImageFile.ImageFile:
     """Open by class, as `Image.open` would put Pillow's size limit in place of ours."""
-    name = next(n for n, mark in PICTURE_SIGNATURES.items() if re.match(mark, data, re.DOTALL))
     limits.check("pixels", _canvas_pixels(name, data))
     plugin = _PLUGINS.get(name, name.capitalize())
     decoder = getattr(import_module(f"PIL.{plugin}ImagePlugin"), f"{plugin}ImageFile")
@@ -79,43 +76,23 @@ def _rescale_transparency(image: Image.Image, depth: int) -> None:
         image.info["transparency"] = key * 255 // (2**depth - 1)
 
 
-def _pages(image: Image.Image, limits: Limits) -> Iterator[int]:
-    """Turn to each page that is a picture of its own, and yield its number."""
-    yield (page := 1)
-    while image.format == "TIFF":
-        try:
-            image.seek(page)
-        except EOFError:
-            return
-        page += 1
-        limits.check("measures", page)
-        is_preview = image.getexif().get(ExifTags.Base.NewSubfileType, 0) & 1
-        if not is_preview:
-            yield page
-
-
 def _read_page(file: str, image: Image.Image, options: ReadOptions, limits: Limits) -> FileReading:
-    # These hold measurements, with no level that means white.
-    if image.mode == "F" or (image.mode == "I" and image.format == "TIFF"):
-        limits.check("cells", image.width * image.height)
-        return read_matrix(file, np.asarray(image), options, limits)
-    size = image.size
+    limits.check("pixels", image.width * image.height)
+    width, height = image.size
     image.draft(None, (4 * (options.resolution or DEFAULT_RESOLUTION),) * 2)
+    drafted = round(width / image.width)
     block = pictures.block_size(image.size, 4, options, limits)
-    scale = block * round(size[0] / image.width)
-    pixels = _shrink(image, block)
-
-    remarks: pictures.Remarks = []
-    if scale > 1:
-        remarks.append(pictures.downsampled(size, pixels.shape, options))
-    if (orientation := image.getexif().get(ExifTags.Base.Orientation)) in _UPRIGHT:
-        mirror, turns = _UPRIGHT[orientation]
-        pixels = np.rot90(pixels[:, ::-1] if mirror else pixels, turns)
-        remarks.append("Turned upright, as its EXIF tag asks.")
-    levels, shape = pictures.colour_levels(pixels, options)
+    image.load()  # This turns a TIFF upright.
+    if turned := image.getexif().get(ExifTags.Base.Orientation) in range(2, 9):
+        stored = image.size
+        ImageOps.exif_transpose(image, in_place=True)
+        width, height = (width, height) if image.size == stored else (height, width)
+    levels, remarks = pictures.colour_levels(_shrink(image, block), options)
     if np.ptp(levels) <= (_NOISE if image.format in _LOSSY else 0):
         raise InputError("the image is blank: it has no foreground")
-    return pictures.read_levels(file, levels, scale, options, limits).noting(*shape, *remarks)
+    remarks += ["Turned upright, as its EXIF tag asks."] * turned
+    size = width, height, block * drafted
+    return pictures.read_levels(file, levels, remarks, size, options, limits)
 
 
 def _shrink(image: Image.Image, block: int) -> Floats:
@@ -123,21 +100,17 @@ def _shrink(image: Image.Image, block: int) -> Floats:
 
     Converted a strip at a time, so that a large picture is in memory only once.
     """
-    image.load()
     strips = []
     for top in range(0, image.height, block):
         strip = image.crop((0, top, image.width, min(top + block, image.height)))
         if strip.mode.startswith("I"):
             levels = np.asarray(strip, dtype=np.float32)
             opaque = (levels != image.info.get("transparency", -1)).astype(np.float32)
-            grey = _means(Image.fromarray(levels * opaque), block).astype(np.float64) / 65535
-            strips.append(np.dstack([grey, grey, grey, _means(Image.fromarray(opaque), block)]))
+            bands = [*[Image.fromarray(levels * opaque)] * 3, Image.fromarray(opaque)]
+            white = [65535, 65535, 65535, 1]
         else:
-            bands = strip.convert("RGBA").convert("RGBa").split()
-            strips.append(np.dstack([_means(band, block) for band in bands]) / 255)
+            bands, white = list(strip.convert("RGBA").convert("RGBa").split()), [255]
+        means = [np.asarray(band.convert("F").reduce(block)) for band in bands]
+        strips.append(np.dstack(means) / np.array(white, np.float32 if len(white) == 1 else float))
     # Rounding hides the last-digit noise of averaging, which would give a blank image a shape.
     return np.concatenate(strips).astype(np.float64).round(6)
-
-
-def _means(band: Image.Image, block: int) -> Floats:
-    return np.asarray(band.convert("F").reduce(block))

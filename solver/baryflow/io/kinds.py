@@ -38,7 +38,7 @@ _TEXT = Kind(
 _WORKBOOK = Kind("excel", "read_workbook", (*_COLUMNS, "header", "sheet", "decimal"))
 _NPZ = Kind("arrays", "read_npz", _COLUMNS)
 _PLY, _OBJ, _OFF, _STL = (
-    Kind("meshes", f"read_{name}", ("columns", "surface")) for name in ("ply", "obj", "off", "stl")
+    Kind(f"meshes.{n}", f"read_{n}", ("columns", "surface")) for n in ("ply", "obj", "off", "stl")
 )
 
 # By Pillow's name for each format.
@@ -51,11 +51,12 @@ PICTURE_SIGNATURES = {
     "WEBP": rb"RIFF....WEBP",
     "AVIF": rb"....ftypavi[fs]",
     "JPEG2000": rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
-    # Strictly, as a table's rows may be labelled P1, P2 and so on.
+    # Strictly, as a table's rows may be labelled P1, P2 and so on. Other headers must add up.
     "PPM": rb"P[1-6](?:\r?\n(?:#[^\n]*\n)*\d+[ \t]+\d+\s| \d+ \d+ (?:255|65535)\s)",
 }
+_FIELD = rb"(?:\s|#[^\r\n]*+)++(\d{1,9})"
+_NETPBM = re.compile(rb"P(?:([14])%b%b|([2356])%b%b%b)\s" % ((_FIELD,) * 5))
 _SIGNATURES = {
-    b"|".join(PICTURE_SIGNATURES.values()): Kind("images", "read_image", _PICTURE),
     rb"\x93NUMPY": Kind("arrays", "read_npy", _COLUMNS),
     rb"MATLAB 5\.0|.{124}(?:\0\x01IM|\x01\0MI)": Kind("matlab", "read_mat", _COLUMNS),
     rb"PAR1[\x00-\x1f]": Kind("parquet", "read_parquet", _COLUMNS),
@@ -80,12 +81,14 @@ def recognise(file: str, data: bytes, options: ReadOptions) -> Kind:
         return _TEXT
     if is_binary_stl(data):
         return _STL
+    if picture_format(data):
+        return Kind("images", "read_image", _PICTURE)
     for signature, kind in _SIGNATURES.items():
         if re.match(signature, data[:4096], re.DOTALL):
             return kind
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _recognise_archive(data)
-    foreign.refuse_by_signature(data)
+    foreign.refuse_by_signature(data, file)
     if text is not None:
         return _recognise_text(text, suffix)
     if suffix == ".stl":
@@ -106,6 +109,22 @@ def applicable_options(file: str, data: bytes, options: ReadOptions) -> tuple[st
     return ("kind",) if data and opening_text(data) is not None else ()
 
 
+def picture_format(data: bytes) -> str | None:
+    """Pillow's name for the format of a picture file, or None for any other file."""
+    for name, signature in PICTURE_SIGNATURES.items():
+        if re.match(signature, data[:4096], re.DOTALL):
+            return name
+    if not (header := _NETPBM.match(data, 0, 4096)):
+        return None
+    kind, width, height, *white = (int(field) for field in header.groups() if field)
+    samples, body = width * height * (3 if kind in (3, 6) else 1), data[header.end() :]
+    if kind < 4:
+        found = sum(1 for _ in re.finditer(rb"[01]" if kind == 1 else rb"\d+", body))
+        return "PPM" if found == samples and not re.search(rb"[^\d\s]", body) else None
+    size = -(-width // 8) * height if kind == 4 else samples * (1 + (white[0] > 255))
+    return "PPM" if 0 < size <= len(body) and not body[size:].strip() else None
+
+
 def is_binary_stl(data: bytes) -> bool:
     """Whether the file is as long as the triangles that it counts. It has no other signature."""
     return len(data) == 84 + 50 * int.from_bytes(data[80:84], "little") > 84
@@ -113,12 +132,11 @@ def is_binary_stl(data: bytes) -> bool:
 
 def _recognise_archive(data: bytes) -> Kind:
     # Members' names are stored as they are, so the archive need not be listed before its limits.
-    if b"xl/workbook.xml" in data:
+    sheets = b"[Content_Types].xml" in data and b"xl/worksheets/sheet1.xml" in data
+    if sheets or b"xl/workbook.xml" in data:
         return _WORKBOOK
     if b".npy" in data or data.startswith(b"PK\x05\x06"):
         return _NPZ
-    if b"[Content_Types].xml" in data and b"xl/worksheets/sheet1.xml" in data:
-        return _WORKBOOK
     raise foreign.other_archive(data)
 
 

@@ -10,6 +10,7 @@ import struct
 import warnings
 import zlib
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,19 +85,19 @@ def _is_stacked_last(array: NDArray, options: ReadOptions) -> bool:
 
 
 class _Checked:
-    """A file's `content` without compression, and without the variables that are `skipped`."""
+    """A file's `content` without compression, and with every array not of a plain class emptied."""
 
     def __init__(self, data: bytes, limits: Limits) -> None:
         self._order = {b"IM": "<", b"MI": ">"}[data[126:_HEADER_BYTES]]
         self._limits = limits
         self._cells = self._arrays = self._bytes = 0
         self.skipped: list[str] = []
-        kept: list[bytes | memoryview] = [data[:_HEADER_BYTES]]
+        kept = [data[:_HEADER_BYTES]]
         for kind, body in self._elements(memoryview(data)[_HEADER_BYTES:]):
             if kind == _COMPRESSED:
                 ((kind, body),) = self._elements(self._unpack(body))
-            if self._is_readable(kind, body):
-                kept += [struct.pack(self._order + "II", kind, len(body)), body]
+            if plain := self._plain(kind, body):
+                kept.append(self._packed(kind, plain))
             else:
                 texts = (bytes(part) for code, part in self._elements(body) if code == 1)
                 self.skipped.append(next(texts, b"").decode("latin-1") or "(unnamed)")
@@ -126,18 +127,21 @@ class _Checked:
             yield kind, data[start : start + size]
             position = end
 
-    def _is_readable(self, kind: int, body: memoryview) -> bool:
-        """Whether an array and all in it are of plain classes. Raises if it is inconsistent."""
+    def _packed(self, kind: int, body: bytes | memoryview) -> bytes:
+        return struct.pack(self._order + "II", kind, len(body)) + body + bytes(-len(body) % 8)
+
+    def _plain(self, kind: int, body: memoryview) -> bytes | memoryview:
+        """An array's content, or none if it is not plain. Raises if it is inconsistent."""
         _require(kind == _MATRIX)
         self._arrays += 1
         self._limits.check("measures", self._arrays - _MOST_EXTRA_ARRAYS)
         if not body:
-            return True
+            return b""
         parts = self._elements(body)
         (flags, _) = struct.unpack(self._order + "II", next(parts)[1])
         array_class = flags & 0xFF
         if flags & _COMPLEX or array_class not in (_CELL, _STRUCT, _CHAR, *_NUMERIC):
-            return False
+            return b""
         shape = np.frombuffer(next(parts)[1], self._order + "u4")
         _require(2 <= len(shape) <= 32)
         count = math.prod(shape.tolist())
@@ -148,16 +152,17 @@ class _Checked:
             (name_length,) = struct.unpack(self._order + "I", next(parts)[1])
             count *= len(next(parts)[1]) // name_length
         if array_class in (_CELL, _STRUCT):
-            members = [self._is_readable(*part) for part in parts]
+            members = [self._packed(_MATRIX, self._plain(*part)) for part in parts]
             _require(len(members) == count)
-            return all(members)
+            heading = islice(self._elements(body), 5 if array_class == _STRUCT else 3)
+            return b"".join([*(self._packed(*part) for part in heading), *members])
         code, values = next(parts)
         if array_class == _CHAR:
             _require(code in _TEXT_TYPES)
         else:
             _require(code in _NUMBER_BYTES and len(values) == count * _NUMBER_BYTES[code])
         _require(next(parts, None) is None)
-        return True
+        return body
 
 
 def _require(condition: bool) -> None:

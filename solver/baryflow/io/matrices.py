@@ -6,20 +6,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from baryflow.checks import Floats
-from baryflow.errors import InputError, errors_in, shortened
+from baryflow.errors import CloseCall, InputError, errors_in, shortened
 from baryflow.io import pictures
 from baryflow.io.limits import Limits
 from baryflow.io.options import ReadOptions, Suggestion
-from baryflow.io.reading import FileReading, join_parts, listed
-from baryflow.measure.image import INTENSITY, refuse_negative, shape_levels
-
-AS_PICTURE = Suggestion(
-    "Read as a picture",
-    "If the numbers are grey levels or heights on a grid, set the kind option to picture.",
-    {"kind": "picture"},
-)
+from baryflow.io.reading import FileReading, Remark, join_parts, listed
+from baryflow.measure import image
 
 _LARGEST_LEVEL = 1e150  # Sums over any picture still fit a float64.
+_VOLUME = "Each slice is a picture. For one volume, use Measure.from_grid in Python."
+
+
+def as_picture(matrix: NDArray | None = None) -> Suggestion:
+    """The suggestion for a `matrix` that was read as points."""
+    reason = "If the numbers are grey levels or heights on a grid, set the kind option to picture."
+    alike = matrix is not None and image.looks_like_picture(matrix.astype(np.float64, copy=False))
+    return (CloseCall if alike else Suggestion)("Read as a picture", reason, {"kind": "picture"})
 
 
 def read_matrices(
@@ -34,12 +36,14 @@ def read_matrices(
         limits.check("points", points)
     if not parts:
         raise InputError("it holds no matrix to read as a picture")
-    unused = [name for name, array in arrays.items() if array.ndim < 2]
-    return join_parts(parts).noting(*([f"Arrays not used: {listed(unused)}."] if unused else []))
+    unused = listed(name for name, array in arrays.items() if array.ndim < 2)
+    notes = [f"Arrays not used: {unused}."] if unused else []
+    sliced = len(parts) > 1 and any(array.ndim == 3 for array in arrays.values())
+    return join_parts(parts).noting(*notes, *([_VOLUME] if sliced else []))
 
 
 def read_matrix(file: str, matrix: NDArray, options: ReadOptions, limits: Limits) -> FileReading:
-    """The measure in one (height, width) or (height, width, colours) array."""
+    """The measure in one (height, width) or (height, width, colours) array. It may be masked."""
     if matrix.dtype.kind not in "biuf" or not matrix.size:
         raise InputError(f"a picture must hold real numbers, not {matrix.size} of {matrix.dtype}")
     if not -_LARGEST_LEVEL <= float(matrix.min()) <= float(matrix.max()) <= _LARGEST_LEVEL:
@@ -52,13 +56,15 @@ def read_matrix(file: str, matrix: NDArray, options: ReadOptions, limits: Limits
         levels, remarks = pictures.colour_levels(_shrink(_as_rgba(matrix), block).round(6), options)
     else:
         side, remarks = _choose_side(matrix, options)
-        levels = shape_levels(matrix, side)
-        if options.mass == INTENSITY:
-            refuse_negative(levels)
-        levels = _shrink(levels, block)
-    if block > 1:
-        remarks.append(pictures.downsampled((width, height), levels.shape, options))
-    return pictures.read_levels(file, levels, block, options, limits).noting(*remarks)
+        levels = image.shape_levels(matrix, side)
+        filled = np.ma.filled(levels, 0)
+        if options.mass == image.INTENSITY:
+            image.refuse_negative(filled)
+        levels = _shrink(filled, block)
+        if np.ma.is_masked(matrix) and options.mass != image.INTENSITY:
+            known = _shrink(np.where(np.ma.getmaskarray(matrix), 0.0, 1.0), block)
+            levels = np.ma.masked_where(known < 0.5, levels / known.clip(0.5))
+    return pictures.read_levels(file, levels, remarks, (width, height, block), options, limits)
 
 
 def is_coloured(array: NDArray) -> bool:
@@ -90,14 +96,17 @@ def _pictures(arrays: dict[str, NDArray], limits: Limits) -> Iterator[tuple[str,
             yield name, array
 
 
-def _choose_side(matrix: NDArray, options: ReadOptions) -> tuple[str, pictures.Remarks]:
+def _choose_side(matrix: NDArray, options: ReadOptions) -> tuple[str, list[Remark]]:
     """High values are the shape, unless the border is flat at the highest, as paper is."""
-    edge = np.median(pictures.border(matrix).astype(np.float64))
+    known = np.ma.compressed(image.border(matrix))
+    edge = np.median(known.astype(np.float64)) if known.size else matrix.min()
     on_paper = matrix.min() < edge == matrix.max()
     side = options.foreground or ("dark" if on_paper else "light")
     remark = f"The shape is the {'low' if side == 'dark' else 'high'} values."
-    doubtful = options.foreground is None and edge > matrix.mean(dtype=np.float64)
-    return side, [pictures.other_side(side, remark) if doubtful else remark]
+    if options.foreground:
+        return side, [remark]
+    doubtful = not on_paper and edge > matrix.mean(dtype=np.float64)
+    return side, pictures.chose(side, remark, doubtful=bool(doubtful))
 
 
 def _as_rgba(array: NDArray) -> Floats:

@@ -18,34 +18,7 @@ DEFAULT_RESOLUTION = 128
 class ReadOptions:
     """How to read a file. None means "infer it"; an option that does not apply is ignored.
 
-    Attributes
-    ----------
-    columns
-        The coordinate columns, in order: each a name, or "column 3" for the third.
-    mass
-        The column of masses, or False for none. A list of columns gives a measure for each, on
-        shared points. For a picture, "intensity" takes the grey level as mass.
-    group
-        The column that splits the rows into measures, or False for none.
-    header
-        The number of the row that holds the column names, from 1. 0 if there is none.
-    separator
-        "comma", "semicolon", "tab", "pipe" or "space", or that character.
-    decimal
-        "point" or "comma", or that character.
-    encoding
-        The name of a text encoding.
-    sheet
-        The name of a workbook's sheet.
-    foreground
-        "dark" or "light": which part of an image is the shape.
-    kind
-        "picture" reads a matrix, or a stack of them, as pictures. "table" reads text as a table
-        even if it looks like another format.
-    resolution
-        The most pixels along a picture's longer side. A larger one is averaged down.
-    surface
-        The number of points to spread over a mesh by area, in place of its vertices.
+    Each field is a keyword of `read_measures`, and docs/formats.md has a table of their values.
     """
 
     columns: Sequence[str] | None = None

@@ -12,6 +12,7 @@ from baryflow.io.limits import Limits
 from baryflow.io.options import ReadOptions
 from baryflow.io.reading import FileReading, listed
 from baryflow.io.table import Table, read_table
+from baryflow.measure.frames import index_names
 
 
 class _MissingReaderError(InputError, MissingExtraError):
@@ -29,22 +30,25 @@ def read_parquet(file: str, data: bytes, options: ReadOptions, limits: Limits) -
     with damage_as_input_error("Parquet file"):
         metadata = parquet.read_metadata(pa.BufferReader(data))
         _check_size(metadata, limits)
-        fields = list(metadata.schema.to_arrow_schema())
-        flat = [field.name for field in fields if not pa.types.is_nested(field.type)]
-        # As dictionaries, so that one long name in a million rows is counted before it is copied.
-        source = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=flat)
-        content = source.read(flat, use_threads=False)
+        schema = metadata.schema.to_arrow_schema()
+        usable = [field.name for field in schema if _is_usable(field.type)]
+        # A name may repeat in every row, so a batch is no longer than its widest could be.
+        rows = max(limits.unpacked_bytes // _widest_text(metadata), 1)
+        source, batches, size = parquet.ParquetFile(pa.BufferReader(data)), [], 0
+        for batch in source.iter_batches(min(rows, 1 << 20), columns=usable, use_threads=False):
+            limits.check("unpacked_bytes", size := size + batch.nbytes)
+            batches.append(batch)
+        if not usable or not batches:
+            raise InputError("it holds no points: each coordinate needs a column of numbers")
+        content = pa.Table.from_batches(batches)
         content.validate(full=True)
-        limits.check("unpacked_bytes", sum(map(_text_bytes, content.columns)))
-        columns = [_as_column(column) for column in content.columns]
-    if not columns or not content.num_rows:
-        raise InputError("it holds no points: each coordinate needs a column of numbers")
-
+        columns, indices = [_as_column(column) for column in content.columns], index_names(schema)
     # pandas stores an index without a name under one of its own.
     names = ["#" if n.startswith("__index_level_") else n for n in content.column_names]
-    table = Table(names=names, named=True, columns=columns, rows=np.arange(content.num_rows) + 1)
-    if nested := [field.name for field in fields if pa.types.is_nested(field.type)]:
-        table.notes.append(f"Columns of lists or records are not read: {listed(nested)}.")
+    numbers = np.arange(content.num_rows) + 1
+    table = Table(names=names, named=True, columns=columns, rows=numbers, indices=indices)
+    if unread := [name for name in schema.names if name not in usable]:
+        table.notes.append(f"Lists, records, times and bytes are not read: {listed(unread)}.")
     return read_table(file, "array", table, options, limits)
 
 
@@ -57,14 +61,19 @@ def _check_size(metadata: Any, limits: Limits) -> None:
     limits.check("unpacked_bytes", sum(abs(group.total_byte_size) for group in groups))
 
 
-def _text_bytes(column: Any) -> int:
-    import pyarrow as pa
-    import pyarrow.compute as pc
+def _widest_text(metadata: Any) -> int:
+    groups = map(metadata.row_group, range(metadata.num_row_groups))
+    chunks = (group.column(at) for group in groups for at in range(group.num_columns))
+    return 1 + sum(abs(c.total_uncompressed_size) for c in chunks if "BYTE" in c.physical_type)
 
-    if not pa.types.is_dictionary(column.type):
-        return 0
-    lengths = (pc.binary_length(part.dictionary).take(part.indices) for part in column.chunks)
-    return sum(pc.sum(each).as_py() or 0 for each in lengths)
+
+def _is_usable(kind: Any) -> bool:
+    """Numbers, and whatever may name a measure."""
+    from pyarrow import types
+
+    kind = kind.value_type if types.is_dictionary(kind) else kind
+    kinds = "integer floating decimal boolean string large_string string_view date timestamp time"
+    return any(getattr(types, f"is_{name}")(kind) for name in kinds.split())
 
 
 def _as_column(column: Any) -> NDArray:
@@ -77,6 +86,4 @@ def _as_column(column: Any) -> NDArray:
         return column.cast(pa.float64()).to_numpy()
     if pa.types.is_integer(kind) or pa.types.is_floating(kind):
         return column.to_numpy()
-    if pa.types.is_binary(kind) or pa.types.is_large_binary(kind):
-        return np.full(len(column), "bytes", dtype=StringDType())
     return np.array(column.cast(pa.string()).fill_null("").to_pylist(), dtype=StringDType())

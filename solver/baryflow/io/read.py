@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any
 
-from baryflow.errors import InputError, errors_in
+from baryflow.errors import CloseCall, InputError, errors_in, warn_of_input
 from baryflow.io.kinds import recognise
 from baryflow.io.limits import Limits
 from baryflow.io.options import ReadOptions, ask
-from baryflow.io.reading import FileReading, Measures, listed
+from baryflow.io.reading import WARNING, FileReading, Measures, Remark, listed
 from baryflow.io.table.advice import date_line_note
 from baryflow.measure import renamed
 from baryflow.measure.columns import LooseNames, column_order, name_key
@@ -20,6 +20,8 @@ from baryflow.measure.names import default_columns
 PathLike = str | os.PathLike[str]
 
 _DEFAULT_LIMITS = Limits()
+# The choices that hold for a whole call. Of each pair, the first wins a tie.
+_SHARED = {"foreground": ("light", "dark"), "decimal": ("point", "comma")}
 _BLOCK_BYTES = 1 << 16
 # The x, y and z of these kinds are ours, so they line up with any other names by position.
 _OWN_AXES = ("image", "mesh")
@@ -37,8 +39,7 @@ def read_measures(
     Parameters
     ----------
     paths
-        Text tables, .xlsx, Parquet, .npy, .npz, .mat, pictures, PLY, OBJ, OFF or STL files,
-        recognised by their content.
+        Text, .xlsx, Parquet, .npy, .npz, .mat, picture or mesh files, recognised by their content.
     match : {"name", "position"}
         How the coordinates of different files are lined up.
     limits
@@ -52,18 +53,64 @@ def read_measures(
     -------
     list of Measure
         The list also has `names`, `columns`, a `report` of what was inferred, `suggestions` of
-        other readings, and `bins` if the measures are histograms.
+        other readings, and `bins` if the measures are histograms. Where a second reading is
+        plausible, there is also an `InputWarning`.
     """
     settings = ReadOptions(**options)
     readings: list[FileReading] = []
+    piped: dict[int, bytes] = {}  # A pipe cannot be read twice.
     points = measures = 0
     for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
-        readings.append(read_file(os.fspath(path), _load(Path(path), limits), settings, limits))
-        points += readings[-1].point_count
-        measures += len(readings[-1].measures)
+        data = _load(Path(path), limits)
+        reading = read_file(os.fspath(path), data, settings, limits)
+        if not Path(path).is_file():
+            piped[len(readings)] = data
+        readings.append(reading)
+        points, measures = points + reading.point_count, measures + len(reading.measures)
         limits.check("points", points)
         limits.check("measures", measures)
-    return combine(readings, match=match)
+    for at, (changes, note) in agreement(readings).items():
+        old = readings[at]
+        if changes:
+            data = piped.get(at) or _load(Path(old.file), limits)
+            readings[at] = read_file(old.file, data, replace(settings, **changes), limits)
+            points += readings[at].point_count - old.point_count
+            limits.check("points", points)
+        readings[at] = readings[at].noting(*note)
+    result = combine(readings, match=match)
+    heard: dict[str, list[str]] = {}
+    for reading in result.files:
+        for warning in reading.warnings:
+            heard.setdefault(warning.removeprefix(WARNING), []).append(reading.file)
+    for warning, files in heard.items():
+        warn_of_input(f"{files[0] if len(files) == 1 else listed(files)}: {warning}")
+    return result
+
+
+def agreement(readings: Sequence[FileReading]) -> dict[int, tuple[dict[str, Any], list[Remark]]]:
+    """Where files of one call chose differently: the options to read one again with, and why.
+
+    Files that leave no doubt keep their choice, and the others follow most of those.
+    """
+    result: dict[int, tuple[dict[str, Any], list[Remark]]] = {}
+    for option, values in _SHARED.items():
+        made = [(at, c) for at, r in enumerate(readings) for c in r.choices if c.option == option]
+        votes = Counter(c.value for _, c in made if c.sure) or Counter(c.value for _, c in made)
+        common = max(values, key=votes.__getitem__)
+        for at, choice in made:
+            if choice.value == common:
+                continue
+            changes, notes = result.setdefault(at, ({}, []))
+            if choice.sure:
+                notes.append(f"Unlike others read with it, its {option} is plainly {choice.value}.")
+                continue
+            changes[option] = common
+            reason = (
+                f"Its {option} is taken as {common}, as for the others read with it, though alone "
+                f"it would be {choice.value}. To choose, set the {option} option."
+            )
+            notes.append(CloseCall(f"Use {choice.value}", reason, {option: choice.value}))
+    return result
 
 
 def read_file(file: str, data: bytes, options: ReadOptions, limits: Limits) -> FileReading:
@@ -96,8 +143,8 @@ def combine(readings: Sequence[FileReading], *, match: str = "name") -> Measures
 
 def _load(path: Path, limits: Limits) -> bytes:
     try:
-        limits.check("file_bytes", path.stat().st_size)
-        with path.open("rb") as file:
+        with errors_in(str(path)), path.open("rb") as file:
+            limits.check("file_bytes", path.stat().st_size)
             # A pipe has no size to ask for, so count as it is read too.
             blocks = [file.read(path.stat().st_size + 1)]
             size = len(blocks[0])
@@ -105,8 +152,6 @@ def _load(path: Path, limits: Limits) -> bytes:
                 blocks.append(block)
                 size += len(block)
                 limits.check("file_bytes", size)
-    except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from error
     return b"".join(blocks)

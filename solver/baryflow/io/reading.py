@@ -2,39 +2,47 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from baryflow.checks import Floats
-from baryflow.errors import InputError, shortened
-from baryflow.io.options import Suggestion
+from baryflow.errors import CloseCall, InputError, Suggestion, shortened
 from baryflow.measure import Measure
 
-# Starts a note that says that the result will be wrong, not only that it could be.
+# Starts a note that the user must hear of, where no option would help.
 WARNING = "Warning: "
+
+
+class Choice(NamedTuple):
+    """The value that a reader chose for an option, and whether the file left no doubt of it."""
+
+    option: str
+    value: str
+    sure: bool
+
+
+class Canvas(NamedTuple):
+    """A picture's size, how many of its pixels a point stands for each way, and its ink."""
+
+    width: int
+    height: int
+    block: int
+    dark: bool
+
+
+Remark = str | Suggestion | Choice
 
 
 @dataclass(frozen=True, kw_only=True)
 class FileReading:
     """The measures in one file.
 
-    Attributes
-    ----------
-    kind
-        "text", "workbook", "array", "mesh", or "image" for anything read as a picture.
-    labels
-        Each measure's name within the file; empty if the file is one unnamed measure.
-    columns
-        The coordinates' names; None if the file gives none.
-    mass, group
-        The columns that gave the masses and split the rows, if any did.
-    available
-        Every column that could be chosen instead.
-    notes
-        Everything else that was inferred, skipped or changed.
-    suggestions
-        Other readings that a file of this look often needs. Each one's reason is among the notes.
+    `kind` is "text", "workbook", "array", "mesh", or "image" for anything read as a picture.
+    `labels` name the measures within the file, and `columns` the coordinates, if it gives names.
+    `mass` and `group` are the columns in those roles, and `available` all that could be.
+    `notes` say what was inferred, skipped or changed, and hold the reason of each of the
+    `suggestions`. `choices` change the meaning, and so should agree between files.
     """
 
     file: str
@@ -47,17 +55,26 @@ class FileReading:
     available: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     suggestions: tuple[Suggestion, ...] = ()
+    choices: tuple[Choice, ...] = ()
+    canvases: tuple[Canvas, ...] = ()
 
-    def noting(self, *remarks: str | Suggestion) -> Self:
-        """This reading with more notes and suggestions."""
-        notes = (each if isinstance(each, str) else each.reason for each in remarks)
-        offered = [each for each in remarks if isinstance(each, Suggestion)]
-        suggestions = {each.label: each for each in (*self.suggestions, *offered)}
+    def noting(self, *remarks: Remark) -> Self:
+        """This reading with more notes, suggestions and choices."""
+        notes = (getattr(each, "reason", each) for each in remarks if not isinstance(each, Choice))
+        offered = [*self.suggestions, *(each for each in remarks if isinstance(each, Suggestion))]
+        offered.sort(key=lambda each: isinstance(each, CloseCall))  # Of one label, these stay.
         return replace(
             self,
-            notes=tuple(dict.fromkeys([*self.notes, *notes])),
-            suggestions=tuple(suggestions.values()),
+            notes=tuple(dict.fromkeys([*self.notes, *map(str, notes)])),
+            suggestions=tuple({each.label: each for each in offered}.values()),
+            choices=(*self.choices, *(each for each in remarks if isinstance(each, Choice))),
         )
+
+    @property
+    def warnings(self) -> list[str]:
+        """The notes that the user hears of without asking."""
+        close = {each.reason for each in self.suggestions if isinstance(each, CloseCall)}
+        return [note for note in self.notes if note in close or note.startswith(WARNING)]
 
     @property
     def bins(self) -> Floats | None:
@@ -141,6 +158,8 @@ def join_parts(parts: Sequence[tuple[str, FileReading]]) -> FileReading:
         first,
         measures=tuple(measure for _, part in parts for measure in part.measures),
         labels=tuple(f"{n} {label}".strip() for n, part in parts for label in part.labels or [""]),
+        choices=tuple(choice for _, part in parts for choice in part.choices),
+        canvases=tuple(canvas for _, part in parts for canvas in part.canvases),
     )
     notes = (note for _, part in parts for note in part.notes)
     return joined.noting(*notes, *(each for _, part in parts for each in part.suggestions))

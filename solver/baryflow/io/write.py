@@ -10,16 +10,8 @@ import numpy as np
 
 from baryflow.errors import InputError
 from baryflow.measure import Measure, MeasureLike, as_measure
+from baryflow.measure import names as meaning
 from baryflow.measure.columns import LooseNames
-from baryflow.measure.names import (
-    are_distinct_whole_numbers,
-    default_columns,
-    escape_formula,
-    has_role,
-    is_identifier_name,
-    is_index_name,
-    role_key,
-)
 
 _PLAIN = re.compile(r"[\w.]*")
 
@@ -61,7 +53,7 @@ def history_csv(rows: Iterable[Iterable[float]]) -> bytes:
 def _cell(value: object) -> str:
     if value is None or isinstance(value, numbers.Real):
         return "" if value is None else str(value)
-    text = escape_formula(str(value))
+    text = meaning.escape_formula(str(value))
     # Quoted whatever the separator, since a spreadsheet may split on semicolons or tabs.
     return text if _PLAIN.fullmatch(text) else '"' + text.replace('"', '""') + '"'
 
@@ -70,14 +62,16 @@ def _coordinate_names(measure: Measure, columns: Sequence[str] | None) -> list[s
     """`columns`, with a suffix on any that would not be read back as a coordinate."""
     if columns is None and not isinstance(measure.columns, LooseNames):
         columns = measure.columns
-    names = default_columns(measure.dimension) if columns is None else columns
+    names = meaning.default_columns(measure.dimension) if columns is None else columns
     if len(names) != measure.dimension:
         raise InputError(f"{len(names)} column names were given for {measure.dimension}-D points")
+    counters = meaning.sampler_columns(names)
     return [
         f"{name}_coordinate"
-        if is_index_name(name)
-        or (has_role(name) and not role_key(name).startswith("weight"))
-        or (is_identifier_name(name) and are_distinct_whole_numbers(values))
+        if meaning.is_index_name(name)
+        or (meaning.has_role(name) and not meaning.role_key(name).startswith("weight"))
+        or name in counters
+        or meaning.identifies_rows(name, values)
         else name
         for name, values in zip(names, measure.points.T, strict=True)
     ]

@@ -4,6 +4,7 @@ import sys
 
 from baryflow.measure.columns import name_key
 from baryflow.measure.density import kde, scott_bandwidth
+from baryflow.measure.door import is_list, is_several
 from baryflow.measure.gaussian import Gaussian, bures_distance, gaussian_barycenter
 from baryflow.measure.image import INTENSITY, foreground_points, otsu_threshold
 from baryflow.measure.measure import (
@@ -11,9 +12,9 @@ from baryflow.measure.measure import (
     MeasureLike,
     as_measure,
     as_measures,
-    has_masses,
     in_order_of,
     renamed,
+    to_grid,
 )
 from baryflow.measure.names import default_columns
 

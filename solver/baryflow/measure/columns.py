@@ -27,8 +27,3 @@ def column_order(own: Sequence[str], wanted: Sequence[str]) -> list[int] | None:
         if len(position) == len(own) and sorted(own_keys) == sorted(wanted_keys):
             return [position[key] for key in wanted_keys]
     return None
-
-
-def is_frame(value: object) -> bool:
-    """Whether this is a data frame of pandas, or of a library that copies its interface."""
-    return hasattr(value, "columns") and hasattr(value, "dtypes")

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from baryflow.checks import as_array
 from baryflow.errors import InputError
 
 INTENSITY = "intensity"
@@ -31,7 +32,30 @@ def foreground_points(image: ArrayLike) -> NDArray[np.float64]:
         x is the pixel's column and y its height above the bottom row.
     """
     intensities = _as_intensities(image)
-    return _upright(intensities > _best_split(intensities))
+    return _upright(np.ma.filled(intensities > _best_split(intensities), False))
+
+
+def looks_like_picture(matrix: NDArray[np.float64]) -> bool:
+    """Whether it has a plain frame, or neighbours that are alike both down and across.
+
+    Points in no particular order have neither.
+    """
+    if min(matrix.shape) < 8 or max(matrix.shape) > 4 * min(matrix.shape):
+        return False
+    if not np.ptp(border(matrix)):
+        return bool(np.ptp(matrix))
+    some_lines = (lines[:, :: max(lines.shape[1] // 16, 1)] for lines in (matrix, matrix.T))
+    return all(
+        np.abs(np.diff(lines, axis=0)).mean()
+        < 0.6 * np.abs(lines - np.roll(lines, len(lines) // 3, axis=0)).mean()
+        for lines in some_lines
+    )
+
+
+def border(pixels: NDArray) -> NDArray:
+    """The outermost pixels."""
+    join = np.ma.concatenate if np.ma.isMaskedArray(pixels) else np.concatenate
+    return join([pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1]])
 
 
 def image_points(
@@ -43,6 +67,7 @@ def image_points(
     levels = shape_levels(image, foreground)
     if mass is None:
         return foreground_points(levels), None
+    levels = np.ma.filled(levels, 0)
     refuse_negative(levels)
     if not levels.any():
         raise InputError("the image is blank: it has no foreground")
@@ -75,30 +100,27 @@ def _upright(mask: NDArray[np.bool_]) -> NDArray[np.float64]:
 
 
 def _as_intensities(image: ArrayLike) -> NDArray[np.float64]:
-    try:
-        pixels = np.asarray(image)
-    except ValueError as error:
-        raise InputError("the image's rows differ in length") from error
+    pixels = as_array(image, "the image")
     if pixels.dtype.kind not in "biuf":
         raise InputError(f"an image must hold real numbers or booleans, not {pixels.dtype}")
     if pixels.ndim != 2 or pixels.size == 0:
         hint = "; convert a colour image to greyscale" if pixels.ndim == 3 else ""
         raise InputError(f"an image must have shape (height, width), not {pixels.shape}{hint}")
-    if not np.isfinite(pixels).all():
-        row, column = np.argwhere(~np.isfinite(pixels))[0]
+    if (bad := ~np.isfinite(np.ma.filled(pixels, 0))).any():
+        row, column = np.argwhere(bad)[0]
         raise InputError(f"the image holds {pixels[row, column]} at row {row}, column {column}")
     return pixels.astype(np.float64)
 
 
 def _best_split(intensities: NDArray[np.float64]) -> float:
-    levels, counts = np.unique(intensities, return_counts=True)
-    if len(levels) == 1:
+    levels, counts = np.unique(np.ma.compressed(intensities), return_counts=True)
+    if len(levels) < 2:
         raise InputError("the image is blank: it has no foreground")
     # On [0, 1] the squares below neither overflow nor cancel, whatever the image's units.
     scaled = levels / np.abs(levels).max()
     scaled = (scaled - scaled[0]) / (scaled[-1] - scaled[0])
     dark_count = np.cumsum(counts)[:-1]
-    light_count = intensities.size - dark_count
+    light_count = counts.sum() - dark_count
     dark_sum = np.cumsum(counts * scaled)[:-1]
     gap = (counts @ scaled - dark_sum) / light_count - dark_sum / dark_count
     return float(levels[np.argmax(gap**2 * dark_count * light_count)])

@@ -1,17 +1,18 @@
 """Discrete probability measures."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
-from typing import Any, Protocol, Self, TypeGuard, cast
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from baryflow.checks import Floats, check_points, check_shares
+from baryflow.checks import Floats, as_array, check_points, check_shares, refuse_bin_edges
 from baryflow.errors import InputError, warn_of_input
-from baryflow.measure.columns import LooseNames, column_order, is_frame
-from baryflow.measure.frames import read_frame
+from baryflow.measure import door
+from baryflow.measure.columns import LooseNames, column_order
+from baryflow.measure.grid import grid_points, gridded
 from baryflow.measure.image import image_points
 
 _HISTOGRAM_ROUNDING = 1e-4
@@ -24,7 +25,8 @@ class Measure:
     Parameters
     ----------
     points : array-like of shape (n, d), or (n,) for points on a line
-        A data frame keeps its column names, and loses a sampler's diagnostics and an index.
+        A data frame keeps its column names, and loses a sampler's diagnostics and an index. An
+        xarray or ArviZ object is read by its dimensions, with a point for each draw.
     masses : array-like of shape (n,), or the name of a data frame's column, optional
         Non-negative, and scaled to sum to one. Equal by default.
     columns : list of d names, optional
@@ -42,10 +44,10 @@ class Measure:
         *,
         columns: Sequence[str] | None = None,
     ) -> None:
-        if is_frame(points):
-            points, masses, own = read_frame(points, masses)
-            columns = own if columns is None else columns
-        points = check_points(points)
+        points, masses, own = door.read_object(points, masses)
+        points, columns = check_points(points), own if columns is None else columns
+        if masses is not None and points.shape[1] == 1:
+            refuse_bin_edges(len(points), as_array(masses, "masses").size)
         object.__setattr__(self, "points", points)
         masses = check_shares(masses, len(points), "masses", of="points of the measure")
         object.__setattr__(self, "masses", masses)
@@ -64,13 +66,23 @@ class Measure:
         Parameters
         ----------
         image : array-like of shape (height, width)
+            Masked pixels have no mass, and no part in the threshold.
         mass : {None, "intensity"}
             Equal masses on the pixels beyond Otsu's threshold, or the grey level as mass.
         foreground : {"light", "dark"}
             Whether the shape is the high values or the low ones. Darkness is counted from 255 in
             a uint8 image, and from the largest value in any other.
         """
-        return cls(*image_points(image, mass, foreground))
+        return cls(*image_points(door.as_picture(image), mass, foreground))
+
+    @classmethod
+    def from_grid(cls, values: ArrayLike, spacing: ArrayLike = 1, origin: ArrayLike = 0) -> Self:
+        """The mass `values[i, j, ...]` at `origin + (i, j, ...) * spacing`, in 1-D to 3-D.
+
+        `spacing` and `origin` are one number, or one for each axis. Cells that are zero or masked
+        give no point. `to_grid` is the reverse.
+        """
+        return cls(*grid_points(values, spacing, origin))
 
     @property
     def dimension(self) -> int:
@@ -97,40 +109,60 @@ class _HasMasses(Protocol):
 MeasureLike = _HasMasses | ArrayLike
 
 
-def as_measure(value: MeasureLike, name: str = "measure", like: Measure | None = None) -> Measure:
-    """Accept a measure, a state of the flow, a data frame or an array. Errors start with `name`.
+def to_grid(
+    measure: MeasureLike, shape: int | Sequence[int], spacing: ArrayLike = 1, origin: ArrayLike = 0
+) -> Floats:
+    """A measure as an array of masses, whose cells lie as in `Measure.from_grid`.
+
+    Each point shares its mass among the cells around it, so the array sums to one and has the
+    measure's mean. Mass beyond the outermost cells is put on them, with an `InputWarning`.
+    """
+    given = as_measure(measure)
+    return gridded(given.points, given.masses, shape, spacing, origin)
+
+
+def as_measure(
+    value: MeasureLike,
+    name: str = "measure",
+    like: Measure | None = None,
+    bare: door.Bare = "points",
+) -> Measure:
+    """Accept whatever the door does. Errors start with `name`.
 
     Named coordinates are put in the order of those of `like`.
     """
-    try:
-        if isinstance(value, Measure):
-            measure = value
-        elif has_masses(value):
-            measure = Measure(value.points, value.masses, columns=getattr(value, "columns", None))
-        else:
-            measure = Measure(cast(ArrayLike, value))
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+    if isinstance(value, Measure):
+        measure = value
+    else:
+        try:
+            points, masses, columns = door.read_object(value, None, bare)
+            measure = Measure(points, masses, columns=columns)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+        if bare == "points" and masses is None and columns is None:
+            door.warn_if_picture(value, measure.points, name)
     return _lined_up(measure, like.columns, name) if like and like.columns else measure
 
 
 def as_measures(
-    values: Iterable[MeasureLike], like: Measure | None = None, noun: str = "measure"
+    values: Iterable[MeasureLike],
+    like: Measure | None = None,
+    noun: str = "measure",
+    bare: door.Bare = "points",
 ) -> tuple[Measure, ...]:
     """At least one measure, all of one dimension and with the same `columns`.
 
     Those are the columns of `like`, or else of the first that has any.
     """
     # Iterating over one (n, d) cloud would quietly give n measures on a line.
-    one_array = getattr(values, "ndim", 0) == 2 or is_frame(values)
-    if one_array or isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+    if not door.is_list(values):
         raise InputError(
             f"measures must be a list of measures or of point arrays, not one "
             f"{type(values).__name__}; for a single measure, write [measure], and for histograms, "
             "[Measure(bins, histogram), ...]"
         )
     given = list(values)
-    measures = [as_measure(value, f"{noun} {n}") for n, value in enumerate(given)]
+    measures = [as_measure(value, f"{noun} {n}", bare=bare) for n, value in enumerate(given)]
     if not measures:
         raise InputError("no measures were given: the list is empty")
     if columns := next((each.columns for each in (like, *measures) if each and each.columns), None):
@@ -141,7 +173,7 @@ def as_measures(
                 f"the measures differ in dimension: {noun} 0 is {measures[0].dimension}-D "
                 f"and {noun} {n} is {measure.dimension}-D"
             )
-    if not any(map(has_masses, given)) and _look_like_histograms(measures):
+    if not any(map(door.has_masses, given)) and _look_like_histograms(measures):
         warn_of_input(
             "these arrays each sum to one, as histograms do, but are read as points on a line. "
             "If they are masses, pass Measure(bins, histogram) for each"
@@ -151,14 +183,11 @@ def as_measures(
 
 def in_order_of(like: Measure, particles: Any, name: str) -> Any:
     """Particles with their named coordinates ordered as in `like`. A frame becomes an array."""
-    if is_frame(particles):
-        return as_measure(particles, name, like).points
-    return as_measure(particles, name, like) if getattr(particles, "columns", None) else particles
-
-
-def has_masses(value: object) -> TypeGuard[_HasMasses]:
-    """Whether this is a measure or a state, rather than bare points."""
-    return hasattr(value, "points") and hasattr(value, "masses") and not is_frame(value)
+    if door.has_masses(particles):
+        return (
+            as_measure(particles, name, like) if getattr(particles, "columns", None) else particles
+        )
+    return as_measure(particles, name, like).points if door.has_names(particles) else particles
 
 
 def renamed(

@@ -20,6 +20,10 @@ _IDENTIFIER = re.compile(
     r"|((object|row|point|sample|vertex)[ _.-]?)?(id|idx|index)"
     r"|(row|serial|record)([ _.-]?(no|nr|num|number))?\.?"
 )
+_AMOUNT = re.compile(
+    r"counts?|freq(uency)?|density|prob(ability)?|p[dm]f|intensity|abundance|population|share"
+    r"|proportion"
+)
 _CAMEL_IDENTIFIER = re.compile(r".*[a-z]I[dD]")
 _NUMBERED = re.compile(r"(\D*)\d+")
 _FORMULA = re.compile(r"'*\s*[=+\-@#]|'*[\t\r]")
@@ -35,9 +39,11 @@ def label_key(label: str) -> str:
     return name_key(label).removesuffix(".0").rstrip(".")
 
 
-def is_sampler_column(name: str) -> bool:
-    """Whether an MCMC sampler wrote this column about itself, as Stan does `lp__`."""
-    return name.endswith("__") or name in (".chain", ".iteration", ".draw")
+def sampler_columns(names: Sequence[str]) -> set[str]:
+    """Those that an MCMC sampler wrote about itself, as Stan does `lp__`."""
+    counters = {"chain", "draw"}  # Either alone may be an ordinary word.
+    own = {".chain", ".iteration", ".draw", *(counters if counters <= set(names) else ())}
+    return {name for name in names if name.endswith("__") or name in own}
 
 
 def is_index_name(name: str) -> bool:
@@ -50,9 +56,13 @@ def is_identifier_name(name: str) -> bool:
     return bool(_IDENTIFIER.fullmatch(name_key(name)) or _CAMEL_IDENTIFIER.fullmatch(name))
 
 
-def are_distinct_whole_numbers(values: NDArray[np.float64]) -> bool:
-    """Whether these values could be identifiers."""
-    return bool((values == np.floor(values)).all()) and len(np.unique(values)) == len(values)
+def identifies_rows(name: str, values: NDArray[np.float64]) -> bool:
+    """Whether a column is named as identifiers are, and holds distinct whole numbers."""
+    return (
+        is_identifier_name(name)
+        and bool((values == np.floor(values)).all())
+        and len(np.unique(values)) == len(values)
+    )
 
 
 def are_numbered(names: Sequence[str]) -> bool:
@@ -66,9 +76,14 @@ def is_axis_name(name: str) -> bool:
     return _AXIS.fullmatch(role_key(name)) is not None
 
 
+def is_amount_name(name: str) -> bool:
+    """Whether the name says how much there is of something, though it is not one for masses."""
+    return _AMOUNT.fullmatch(role_key(name)) is not None
+
+
 def has_role(name: str) -> bool:
     """Whether the name says that its column is not a coordinate."""
-    return role_key(name) in MASS_NAMES + GROUP_NAMES or is_sampler_column(name)
+    return role_key(name) in MASS_NAMES + GROUP_NAMES or bool(sampler_columns([name]))
 
 
 def is_familiar(name: str) -> bool:

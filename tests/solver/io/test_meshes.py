@@ -69,20 +69,13 @@ def test_the_counts_of_an_off_file_are_no_point(read, content, points):
     assert_array_equal(read(content, "cloud.off")[0].points, points)
 
 
-@pytest.mark.parametrize("save", [off, obj, ply])
+@pytest.mark.parametrize("save", [off, obj, ply, lambda *mesh: ply(*mesh, "binary_big_endian")])
 def test_polygons_of_mixed_sizes_are_covered_evenly(read, save):
     house = [[0, 0, 0], [2, 0, 0], [2, 2, 0], [0, 2, 0], [1, 3, 0]]
     content = save(house, [[0, 1, 2, 3], [3, 2, 4]])
     points = read(content, surface=4000)[0].points
     assert (points[:, 1] > 2).mean() == pytest.approx(0.2, abs=0.02)
     assert_array_equal(read(content, surface=4000)[0].points, points)
-
-
-def test_a_binary_ply_of_mixed_polygons_gives_its_vertices_and_explains_the_rest(read):
-    content = ply(CORNERS, [[0, 1, 2], [0, 1, 2, 3]], "binary_little_endian")
-    assert_array_equal(read(content)[0].points, CORNERS)
-    with pytest.raises(InputError, match="triangulated"):
-        read(content, surface=10)
 
 
 @pytest.mark.parametrize("form", ["OBJ with textures", "PLY"])

@@ -92,14 +92,37 @@ def _spread(vertices: Floats, faces: Sequence[Sequence[int]] | NDArray, count: i
     dimension = vertices.shape[1]
     if dimension not in (2, 3):
         raise InputError(f"a surface needs two or three coordinates, not {dimension}")
-    triangles = trimesh.geometry.triangulate_quads(faces).reshape(-1, 3)
-    if len(triangles) and not 0 <= triangles.min() <= triangles.max() < len(vertices):
-        raise InputError("a face names a vertex that the file does not have")
     # In a unit box, as trimesh's areas would overflow or vanish in extreme units.
     corner, size = vertices.min(axis=0), np.ptp(vertices, axis=0).max() or 1
     unit = np.pad((vertices - corner) / size, ((0, 0), (0, 3 - dimension)))
+    triangles = _triangles(unit, faces)
     surface = trimesh.Trimesh(unit, triangles, process=False)
     if not len(triangles) or not surface.area > 0:
         raise InputError("the faces have no area to spread points over")
     points, *_ = trimesh.sample.sample_surface(surface, count, seed=0)
     return corner + size * points[:, :dimension]
+
+
+def _triangles(vertices: Floats, faces: Sequence[Sequence[int]] | NDArray) -> NDArray:
+    """A fan covers a convex face. Any other is cut by clipping its ears."""
+    from mapbox_earcut import triangulate_float64
+    from trimesh.geometry import triangulate_quads
+
+    convex, clipped = np.ones(len(faces), dtype=bool), []
+    sizes = np.array([len(face) for face in faces])
+    for size in np.unique(sizes[sizes > 2]):
+        which = np.flatnonzero(sizes == size).tolist()
+        corners = np.array(faces if len(which) == len(faces) else [faces[at] for at in which])
+        if not 0 <= corners.min() <= corners.max() < len(vertices):
+            raise InputError("a face names a vertex that the file does not have")
+        rings = vertices[corners] - vertices[corners[:, :1]]
+        edges = np.roll(rings, -1, axis=1) - rings
+        normals = np.cross(rings, edges).sum(axis=1)
+        turns = np.vecdot(np.cross(edges, np.roll(edges, -1, axis=1)), normals[:, None])
+        for at in np.flatnonzero((turns < -1e-9 * np.abs(turns).max(axis=1)[:, None]).any(axis=1)):
+            flat = np.delete(rings[at], np.abs(normals[at]).argmax(), axis=1)
+            ears = triangulate_float64(flat, np.array([size], dtype=np.uint32))
+            clipped.append(corners[at][ears].reshape(-1, 3))
+            convex[which[at]] = False
+    fans = [face for face, plain in zip(faces, convex, strict=True) if plain] if clipped else faces
+    return np.vstack([triangulate_quads(fans).reshape(-1, 3), *clipped]).astype(np.int64)

@@ -1,9 +1,11 @@
 """Wavefront OBJ: its `v` and `f` lines. Materials, textures and normals are passed over."""
 
+import re
 from array import array
 
 import numpy as np
 
+from baryflow.io.encoding import ascii_text
 from baryflow.io.limits import Limits
 from baryflow.io.meshes.mesh import Mesh, bad_row, check_counts, mesh_reading, statements
 from baryflow.io.options import ReadOptions
@@ -14,7 +16,8 @@ def read_obj(file: str, data: bytes, options: ReadOptions, limits: Limits) -> Fi
     """One measure from all the objects in the file."""
     coordinates, faces = array("d"), []
     vertex_count = face_count = corner_count = 0
-    joined = data.replace(b"\\\r\n", b" ").replace(b"\\\n", b" ")
+    # A backslash continues a line, but not a comment.
+    joined = re.sub(rb"#.*|\\\n", b" ", ascii_text(data))
     for number, words in statements(joined, limits):
         if words[0] == b"v":
             vertex_count += 1

@@ -13,8 +13,6 @@ from baryflow.io.meshes.mesh import Mesh, bad_row, check_counts, mesh_reading, s
 from baryflow.io.options import ReadOptions
 from baryflow.io.reading import FileReading, counted
 
-Rows = Iterator[tuple[int, list[bytes]]]
-
 # ModelNet's files have no space between the keyword and the first count.
 _KEYWORD = re.compile(rb"(?:(?P<extras>(?:ST)?C?N?)(?P<four>4?)(?P<any>n?)OFF)?(?P<rest>.*)")
 _COUNT = re.compile(rb"\d{1,18}")
@@ -59,7 +57,7 @@ def read_off(file: str, data: bytes, options: ReadOptions, limits: Limits) -> Fi
     return mesh_reading(file, mesh, options, limits)
 
 
-def _read_header(rows: Rows) -> tuple[int, int, int]:
+def _read_header(rows: Iterator[tuple[int, list[bytes]]]) -> tuple[int, int, int]:
     """The numbers of vertices, of faces and of coordinates; 0 if the last is not stated."""
     number, words = next(rows, (1, []))
     keyword = _KEYWORD.fullmatch(b" ".join(words))

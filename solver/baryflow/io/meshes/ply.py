@@ -1,12 +1,12 @@
 """PLY, as text or binary."""
 
-import io
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
 import numpy as np
-from trimesh.exchange.ply import load_ply
 
 from baryflow.errors import InputError
 from baryflow.io.archive import damage_as_input_error
@@ -17,131 +17,122 @@ from baryflow.io.options import ReadOptions
 from baryflow.io.reading import FileReading, listed
 
 _END = re.compile(rb"[\r\n][ \t]*end_header[ \t]*(?:\r\n|\r|\n)")
-_LONGEST_HEADER = 1 << 20
-_AXES = ("x", "y", "z")
-_CORNERS = ("vertex_indices", "vertex_index")
-_SIZES = {"char": 1, "short": 2, "int": 4, "float": 4, "double": 8}
+_ORDERS: dict[str, Any] = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
+_TYPES = {"int": "int32", "uint": "uint32", "float": "float32", "char": "int8", "uchar": "uint8"}
 _CUT_SHORT = "the PLY file does not have the rows that its header counts"
+
+Rows = dict[str, Any]  # The values of each property.
 
 
 @dataclass
 class _Element:
-    """A block of rows. Each property is its words in the header: one type or a list's, a name."""
+    """A block of rows. A property has one type, or for a list those of its length and items."""
 
     name: str
     count: int
-    properties: list[list[str]] = field(default_factory=list)
-
-    @property
-    def has_lists(self) -> bool:
-        return any(words[0] == "list" for words in self.properties)
-
-    @property
-    def least_bytes(self) -> int:
-        """Its size in a binary file, which is exact if it has no lists."""
-        types = (words[words[0] == "list"].removeprefix("u") for words in self.properties)
-        return self.count * sum(_SIZES.get(t) or int(re.sub(r"\D", "", t)) // 8 for t in types)
+    properties: dict[str, list[np.dtype]] = field(default_factory=dict)
 
 
 def read_ply(file: str, data: bytes, options: ReadOptions, limits: Limits) -> FileReading:
     """One measure from the vertices' x, y and z."""
     data = ascii_text(data) if marked_encoding(data[:8]) else data
-    with damage_as_input_error("PLY file"):
+    with damage_as_input_error("PLY file"), np.errstate(invalid="ignore"):
         form, elements, start = _read_header(data)
         named = {element.name: element for element in elements}
-        vertex, face = (named.get(name, _Element(name, 0)) for name in ("vertex", "face"))
+        vertex = named.get("vertex", _Element("vertex", 0))
+        face = named.get("face") or named.get("tristrips") or _Element("face", 0)
         check_counts(vertex.count, face.count, options, limits)
-        names = [words[-1] for words in vertex.properties]
-        if not vertex.count or not set(_AXES) <= set(names):
+        if not {*"xyz"} <= {*vertex.properties}:
             raise InputError("the PLY file has no vertices with x, y and z")
-        # What follows the last element that is needed is not decoded.
         needed = [vertex, face] if face.count and options.surface else [vertex]
-        kept = elements[: max(map(elements.index, needed)) + 1]
+        kept = elements[: max(map(elements.index, needed)) + 1]  # What follows is not decoded.
         limits.check("cells", sum(element.count * len(element.properties) for element in kept))
-        if form == "ascii":
-            body = _text_body(data, start, elements, kept, limits)
-        else:
-            body, kept = _binary_body(data, start, elements, kept)
-        loaded = _load(form, kept, needed, body)
-        faces = loaded.get("faces", ())
-        limits.check("cells", sum(map(len, faces)))
-    mesh = Mesh(format="PLY", vertices=loaded["vertices"], face_count=face.count, faces=faces)
-    if others := [name for name in names if name not in _AXES]:
+        decode = _text_rows if form == "ascii" else _binary_rows
+        rows = list(decode(data, start, elements, len(kept), limits))
+        vertices = np.array([rows[kept.index(vertex)][axis] for axis in "xyz"], np.float64).T
+        faces = rows[kept.index(face)] if face in needed else {}
+        corners: Any = faces.get("vertex_indices", faces.get("vertex_index", ()))
+        limits.check("cells", sum(map(len, corners)) * (3 if face.name == "tristrips" else 1))
+        if face.name == "tristrips":  # Any three corners in a row, and -1 between strips.
+            runs = [np.lib.stride_tricks.sliding_window_view(run, 3) for run in corners]
+            corners = np.vstack([run[run.min(axis=1) >= 0] for run in runs]) if runs else ()
+    mesh = Mesh(format="PLY", vertices=vertices, face_count=face.count, faces=corners)
+    if others := [name for name in vertex.properties if name not in {*"xyz"}]:
         mesh.notes.append(f"Not used: {listed(others)}.")
     return mesh_reading(file, mesh, options, limits)
 
 
 def _read_header(data: bytes) -> tuple[str, list[_Element], int]:
     """The format, the elements, and where their rows start."""
-    end = _END.search(data, 0, _LONGEST_HEADER)
-    if end is None:
+    if not (end := _END.search(data, 0, 1 << 20)):
         raise InputError("the PLY file's header does not end")
     form, elements = "", []
     for line in data[: end.start()].splitlines():
         keyword, *words = line.decode("latin-1").split() or [""]
-        if keyword == "format":
-            form = words[0]
-        elif keyword == "element":
+        if keyword == "format" and (form := words[0]) not in _ORDERS:
+            raise InputError("the PLY file's format is neither ascii nor binary")
+        if keyword == "element":
             elements.append(_Element(words[0], abs(int(words[1]))))
         elif keyword == "property":
-            elements[-1].properties.append(words)
-    if form not in ("ascii", "binary_little_endian", "binary_big_endian"):
-        raise InputError("the PLY file's format is neither ascii nor binary")
+            types = [np.dtype(_TYPES.get(word, word)) for word in words[words[0] == "list" : -1]]
+            known = elements[-1].properties
+            name = words[-1] + f" {len(known)}" * (words[-1] in known)
+            known[name] = [one.newbyteorder(_ORDERS[form]) for one in types]
     return form, [element for element in elements if element.count], end.end()
 
 
-def _text_body(
-    data: bytes, start: int, elements: list[_Element], kept: list[_Element], limits: Limits
-) -> bytes:
-    """The rows of `kept`. trimesh would take too few rows, or faces for vertices, in silence."""
-    above = len(data[:start].splitlines())
-    rows, body, cells = statements(data[start:], limits), io.BytesIO(), 0
+def _text_rows(
+    data: bytes, start: int, elements: list[_Element], wanted: int, limits: Limits
+) -> Iterator[Rows]:
+    above, lines, cells = len(data[:start].splitlines()), statements(data[start:], limits), 0
     for index, element in enumerate(elements):
-        found, width = 0, 0 if element.has_lists else len(element.properties)
-        for number, words in islice(rows, min(element.count, len(data))):
-            found += 1
-            if width and len(words) != width:
-                raise bad_row(above + number, words, f"a row of {width} numbers")
-            if index < len(kept):
-                cells += len(words)
-                limits.check("cells", cells)
-                body.write(b" ".join(words) + b"\n")
+        types, found = element.properties, 0
+        rows: Rows = {name: [] for name in types}
+        for number, words in islice(lines, min(element.count, len(data))):
+            found, at = found + 1, 0
+            for name, kinds in types.items():
+                size = abs(int(words[at])) if len(kinds) > 1 and at < len(words) else 0
+                if index < wanted and at < len(words):
+                    items = words[at + 1 : at + 1 + size]
+                    corners = len(kinds) > 1 and kinds[1].kind in "iu"
+                    rows[name].append(list(map(int, items)) if corners else float(words[at]))
+                at += 1 + size
+            if at > len(words) or (at < len(words) and element.name == "vertex"):
+                raise bad_row(above + number, words, f"a row of {at} numbers")
+            limits.check("cells", cells := cells + at * (index < wanted))
         if found < element.count:
             raise InputError(_CUT_SHORT)
-    if next(rows, None):
+        yield rows
+    if next(lines, None):
         raise InputError(_CUT_SHORT)
-    return body.getvalue()
 
 
-def _binary_body(
-    data: bytes, start: int, elements: list[_Element], kept: list[_Element]
-) -> tuple[bytes, list[_Element]]:
-    """The bytes of `kept`, or of all elements if lists hide where those end; and which it is."""
-    if start + sum(element.least_bytes for element in elements) > len(data):
+def _binary_rows(
+    data: bytes, at: int, elements: list[_Element], wanted: int, limits: Limits
+) -> Iterator[Rows]:
+    least = sum(e.count * kinds[0].itemsize for e in elements for kinds in e.properties.values())
+    if at + least > len(data):
         raise InputError(_CUT_SHORT)
-    if any(element.has_lists for element in kept):
-        return data[start:], elements
-    return data[start : start + sum(element.least_bytes for element in kept)], kept
-
-
-def _load(form: str, elements: list[_Element], needed: list[_Element], body: bytes) -> dict:
-    """Decode under a header that hides all but positions and corners, so none is rearranged."""
-    lines = ["ply", f"format {form} 1.0"]
-    for number, element in enumerate(elements):
-        lines.append(f"element {element.name if element in needed else number} {element.count}")
-        for index, (*types, name) in enumerate(element.properties):
-            # Text has all its digits, whatever type it claims.
-            types = ["double"] if form == "ascii" and len(types) == 1 else types
-            name = name if name in _AXES + _CORNERS else f"other{index}"
-            lines.append(" ".join(["property", *types, name]))
-    source = io.BytesIO("\n".join([*lines, "end_header\n"]).encode() + body)
-    try:
-        with np.errstate(invalid="ignore"):
-            return load_ply(source, fix_texture=False, skip_materials=True)
-    except ValueError as error:
-        if form == "ascii" or len(needed) == 1:
-            raise
-        raise InputError(
-            "the faces are cut short, or mix triangles with other polygons, which is read only "
-            "from text: save the PLY file triangulated or as ASCII"
-        ) from error
+    for element in elements[:wanted]:
+        runs, left, most = [], element.count, element.count
+        # Rows whose lists are as long as those of the first are decoded together.
+        while left:
+            fields: list[Any] = []
+            for name, kinds in element.properties.items():
+                if len(kinds) > 1:
+                    size = np.frombuffer(data, kinds[0], 1, at + np.dtype(fields).itemsize)[0]
+                    fields += [(f"#{name}", kinds[0]), (name, kinds[1], (int(size),))]
+                else:
+                    fields.append((name, kinds[0]))
+            row = np.dtype(fields)
+            run = np.frombuffer(data, row, min(left, most, (len(data) - at) // row.itemsize), at)
+            if not len(run):
+                raise InputError(_CUT_SHORT)
+            for lengths in (run[name] for name in row.names or () if name.startswith("#")):
+                run = run[: np.append(lengths != lengths[0], True).argmax()]
+            runs.append(run)
+            at, left, most = at + run.nbytes, left - len(run), 2 * len(run) + 8
+        yield {
+            name: runs[0][name] if len(runs) == 1 else [item for run in runs for item in run[name]]
+            for name in element.properties
+        }

@@ -1,10 +1,8 @@
 """STL, as text or binary: triangles that each list their own corners."""
 
-import io
 import re
 
 import numpy as np
-from trimesh.exchange.stl import load_stl
 
 from baryflow.checks import Floats
 from baryflow.errors import InputError
@@ -16,7 +14,9 @@ from baryflow.io.meshes.mesh import Mesh, mesh_reading
 from baryflow.io.options import ReadOptions
 from baryflow.io.reading import FileReading
 
-_SOLID = re.compile(rb"^[ \t]*(?:end ?)?solid.*", re.MULTILINE)
+# Normals are passed over: they are not used, and some programs write "-1.#IND00" there.
+_VERTEX = re.compile(rb"(?:solid[^\n]*)|vertex\s+(\S+\s+\S+\s+\S+)")
+_FACET = np.dtype([("normal", "<3f4"), ("corners", "<9f4"), ("colour", "<u2")])
 _CUT_SHORT = "the STL file is damaged or cut short"
 
 
@@ -27,19 +27,17 @@ def read_stl(file: str, data: bytes, options: ReadOptions, limits: Limits) -> Fi
         limits.check("cells", 9 * count)
         if not 84 < 84 + 50 * count <= len(data):
             raise InputError(_CUT_SHORT)
-        # The header is free text, and some programs pad the end.
-        source = bytes(80) + data[80 : 84 + 50 * count]
+        numbers = np.frombuffer(data, _FACET, count, 84)["corners"]
     else:
         text = ascii_text(data).lower()
         count = text.count(b"endfacet")
         limits.check("cells", 9 * count)
         if not count or not text.rstrip().rpartition(b"\n")[2].strip().startswith(b"endsolid"):
             raise InputError(_CUT_SHORT if count else "the STL file has no triangles")
-        # As one solid without a name, since trimesh finds its keywords inside names too.
-        source = b"solid\n" + _SOLID.sub(b"", text) + b"\nendsolid\n"
-        limits.check("cells", 3 * source.count(b"vertex"))
+        limits.check("cells", 3 * text.count(b"vertex") - 3 * text.count(b"solid"))
+        numbers = np.array(b" ".join(_VERTEX.findall(text)).split(), dtype=object)
     with damage_as_input_error("STL file"), np.errstate(invalid="ignore"):
-        corners = np.asarray(load_stl(io.BytesIO(source))["vertices"], dtype=np.float64)
+        corners = numbers.astype(np.float64).reshape(-1, 3)
     if len(corners) != 3 * count:
         raise InputError(_CUT_SHORT)
     vertices = corners if options.surface else _distinct(corners)

@@ -6,5 +6,3 @@ each column is for, `cells` parses them, `advice` doubts the result, and `read` 
 
 from baryflow.io.table.columns import Table, TableError
 from baryflow.io.table.read import read_table
-
-__all__ = ["Table", "TableError", "read_table"]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from baryflow.errors import InputError, shortened
 from baryflow.io.limits import Limits
 from baryflow.io.options import ask
+from baryflow.io.reading import Choice, Remark
 from baryflow.io.table.columns import Table, is_text
 from baryflow.io.table.numbers import find_decimal, parse_column, parse_number
 from baryflow.measure.names import label_key, unescape_formula
@@ -31,19 +32,21 @@ def refuse_totals(table: Table, label_columns: list[int]) -> None:
             )
 
 
-def decimal_mark(table: Table, measured: list[int]) -> str:
+def decimal_mark(table: Table, measured: list[int], notes: list[Remark]) -> str:
     def marked_cells() -> Iterator[str]:
         for column in filter(is_text, (table.columns[i] for i in measured)):
             marked = (np.strings.find(column, ".") >= 0) | (np.strings.find(column, ",") >= 0)
             yield from (column[row] for row in np.flatnonzero(marked))
 
     decimal, doubtful = find_decimal(marked_cells())
-    if doubtful and ("," in doubtful or not table.point_is_usual):
+    if doubtful and ("," in doubtful or table.separator == ";"):
         readings = " or ".join(f"{parse_number(doubtful, mark):g}" for mark in ".,")
         raise ask(
             f"'{doubtful}' could be {readings}: set the decimal option to point or to comma",
             {"Decimal point": {"decimal": "point"}, "Decimal comma": {"decimal": "comma"}},
         )
+    if (decimal or doubtful) and table.separator != ",":
+        notes.append(Choice("decimal", "comma" if decimal == "," else "point", bool(decimal)))
     return decimal or "."
 
 
@@ -81,7 +84,10 @@ def read_numbers(
 def read_masses(table: Table, index: int, decimal: str) -> NDArray[np.float64]:
     masses = read_numbers(table, index, decimal)
     if (masses < 0).any():
-        raise InputError(f"{table.place(int((masses < 0).argmax()), index)}: the mass is negative")
+        raise InputError(
+            f"{table.place(int((masses < 0).argmax()), index)}: the mass is negative. If it is "
+            "noise about a baseline, set the negative values to zero; else subtract the lowest"
+        )
     return masses
 
 

@@ -1,6 +1,7 @@
 """A table as columns, before any of them has a meaning."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from baryflow.errors import InputError, shortened
-from baryflow.io.reading import counted, listed
+from baryflow.io.reading import Remark, counted, listed
 from baryflow.measure.columns import name_key
 
 _POSITION = re.compile(r"(?:column )?([0-9]{1,9})")
@@ -26,16 +27,18 @@ class TableError(InputError):
 class Table:
     """Columns of equal length, each an array of strings or of numbers.
 
-    `rows` holds each row's number in the file. `point_is_usual` says that "1.234" may be taken
-    for a fraction when nothing else in the table shows which decimal mark it uses.
+    `rows` holds each row's number in the file. The `separator` tells whether "1.234" may be
+    taken for a fraction when nothing else shows the decimal mark. `indices` name the columns that
+    the file itself calls an index.
     """
 
     names: list[str]
     named: bool
     columns: list[NDArray]
     rows: NDArray[np.int64]
-    notes: list[str] = field(default_factory=list)
-    point_is_usual: bool = True
+    notes: list[Remark] = field(default_factory=list)
+    separator: str = ","
+    indices: Sequence[str] = ()
 
     @cached_property
     def titles(self) -> list[str]:

@@ -65,7 +65,7 @@ def build_table(
     if not body:
         raise InputError("no rows of numbers were found")
 
-    width = _body_width(body)
+    width = usual_width(body)
     names = _column_names(header, body, width, spaced) if header else None
     data = chain((row for row in sample if row[0] >= body[0][0]), rows)
     table = _gather(data, names, len(names) if names else width, spaced, limits)
@@ -87,14 +87,10 @@ def _take_sample(rows: Iterator[Row], header: int) -> list[Row]:
     return sample
 
 
-def usual_width(rows: Iterable[list[str]]) -> int:
+def usual_width(rows: Iterable[Row]) -> int:
     """The commonest number of cells. Of equally common ones the larger, as cells go missing."""
-    widths = Counter(map(len, rows))
+    widths = Counter(len(cells) for _, cells in rows)
     return max(widths, key=lambda width: (widths[width], width))
-
-
-def _body_width(rows: list[Row]) -> int:
-    return usual_width(cells for _, cells in rows)
 
 
 def _find_header(
@@ -109,7 +105,7 @@ def _find_header(
     start = next(i for i, pattern in enumerate(patterns) if set(numeric) <= set(pattern))
     numbered = allowed and _is_numbered_header(rows[start:], numeric)
     start += numbered
-    width = _body_width(rows[start:])
+    width = usual_width(rows[start:])
 
     # A damaged first row belongs to the data, where it will be reported, not to the titles.
     while start and not numbered and _is_damaged_data(rows[start - 1][1], numeric, width):
@@ -195,7 +191,7 @@ def _is_damaged_data(cells: list[str], numeric: tuple[int, ...], width: int) -> 
 
 def _is_header(row: Row, body: list[Row], numeric: tuple[int, ...], spaced: bool) -> bool:
     """Whether the row above the data is meant to name its columns, rather than as a title."""
-    cells, width = row[1], _body_width(body)
+    cells, width = row[1], usual_width(body)
     if cells[0].endswith(":") and not cells[-1].endswith(":"):
         return False
     if len(cells) == width:

@@ -8,8 +8,8 @@ from baryflow.checks import Floats
 from baryflow.errors import InputError, shortened
 from baryflow.io.limits import LimitError, Limits
 from baryflow.io.matrices import read_matrices
-from baryflow.io.options import ReadOptions, Suggestion
-from baryflow.io.reading import FileReading, listed
+from baryflow.io.options import ReadOptions
+from baryflow.io.reading import FileReading, Remark, listed
 from baryflow.io.table import advice, cells
 from baryflow.io.table.columns import Table, TableError
 from baryflow.io.table.roles import Roles, assign_roles
@@ -26,7 +26,7 @@ def read_table(
             return _read_picture(file, table, options, limits)
         return _read_points(file, kind, table, options, limits)
     except InputError as error:
-        error.suggesting(*advice.about_matrix(table, options))
+        error.suggesting(*advice.about_matrix(table, options, None))
         if isinstance(error, LimitError):
             raise
         raise TableError(str(error), tuple(table.titles)).suggesting(*error.suggestions) from None
@@ -74,7 +74,7 @@ def _read_points(
         group=group,
         available=tuple(table.titles[i] for i in roles.used),
     )
-    return reading.noting(*notes, *advice.doubts(table, titles, points, reading, options))
+    return reading.noting(*notes, *advice.doubts(table, titles, points, masses, reading, options))
 
 
 def _read_picture(file: str, table: Table, options: ReadOptions, limits: Limits) -> FileReading:
@@ -93,13 +93,13 @@ def _read_picture(file: str, table: Table, options: ReadOptions, limits: Limits)
 
 def _read_cells(
     table: Table, roles: Roles, options: ReadOptions
-) -> tuple[Floats, list[Floats], list[str | Suggestion]]:
+) -> tuple[Floats, list[Floats], list[Remark]]:
     """The (n, d) points, each column of masses, and the remarks on all that was done so far."""
-    notes: list[str | Suggestion] = [*table.notes, *roles.remarks]
+    notes: list[Remark] = [*table.notes, *roles.remarks]
     names = roles.text if roles.group is None else [*roles.text, roles.group]
     cells.refuse_totals(table, names)
     measured = [*roles.coordinates, *roles.masses]
-    decimal = options.decimal or cells.decimal_mark(table, measured)
+    decimal = options.decimal or cells.decimal_mark(table, measured, notes)
     if decimal == ",":
         notes.append("Numbers have decimal commas.")
     axes = [cells.read_numbers(table, i, decimal, roles.coordinates) for i in roles.coordinates]

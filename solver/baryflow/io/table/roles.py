@@ -7,23 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from baryflow.errors import InputError, shortened
+from baryflow.io.limits import Limits
 from baryflow.io.options import ReadOptions, Suggestion, ask
 from baryflow.io.reading import listed
 from baryflow.io.table.advice import looks_like_bins
+from baryflow.io.table.cells import split_rows
 from baryflow.io.table.columns import Table, is_text
 from baryflow.io.table.numbers import is_missing, is_numeric, parse_column
+from baryflow.measure import names as meaning
 from baryflow.measure.columns import name_key
-from baryflow.measure.names import (
-    GROUP_NAMES,
-    MASS_NAMES,
-    are_distinct_whole_numbers,
-    is_axis_name,
-    is_identifier_name,
-    is_index_name,
-    is_sampler_column,
-    label_key,
-    role_key,
-)
+from baryflow.measure.names import role_key
 
 _AXES = ("x", "y", "z")
 
@@ -55,11 +48,14 @@ def assign_roles(table: Table, options: ReadOptions) -> Roles:
 
     used = [i for i in range(len(table.names)) if not _is_blank(table, i)]
     free = [i for i in used if i not in taken]
-    if options.mass is None and (mass := _named_column(table, free, MASS_NAMES)) is not None:
+    if (
+        options.mass is None
+        and (mass := _named_column(table, free, meaning.MASS_NAMES)) is not None
+    ):
         masses = [mass]
         free.remove(mass)
     if options.group is None:
-        group = _named_column(table, free, GROUP_NAMES)
+        group = _named_column(table, free, meaning.GROUP_NAMES)
     text = [i for i in free if i != group and not _holds_numbers(table.columns[i])]
     if group is None and options.group is None:
         group = _repeated_names(table, text)
@@ -76,13 +72,18 @@ def _infer_coordinates(
     table: Table, roles: Roles, numeric: list[int], options: ReadOptions
 ) -> None:
     names = table.names
-    indices = [i for i in numeric if table.named and is_index_name(names[i])]
+    skipped = meaning.sampler_columns(names)
+    indices = [
+        i
+        for i in numeric
+        if (table.named and meaning.is_index_name(names[i])) or names[i] in table.indices
+    ]
     roles.coordinates = [
         i
         for i in sorted({*numeric} - {*indices})
-        if not is_sampler_column(names[i]) and role_key(names[i]) not in GROUP_NAMES
+        if names[i] not in skipped and role_key(names[i]) not in meaning.GROUP_NAMES
     ]
-    first_named = next((i for i in roles.used if not is_index_name(names[i])), 0)
+    first_named = next((i for i in roles.used if not meaning.is_index_name(names[i])), 0)
     for index in indices:
         if not names[index] and index > first_named:
             choices = {
@@ -129,23 +130,18 @@ def _leave_out_identifiers(table: Table, roles: Roles) -> None:
 
 
 def _identifies_rows(table: Table, index: int, group: int | None) -> bool:
-    if not is_identifier_name(table.names[index]):
+    if not meaning.is_identifier_name(table.names[index]):
         return False
     column = table.columns[index]
     values = parse_column(column, ".") if is_text(column) else column.astype(np.float64)
-    if group is None:
-        return are_distinct_whole_numbers(values)
-    # The count may start again in each measure.
-    order = np.argsort(table.columns[group], kind="stable")
-    labels = table.columns[group][order]
-    parts = np.split(values[order], np.flatnonzero(labels[1:] != labels[:-1]) + 1)
-    return all(map(are_distinct_whole_numbers, parts))
+    _, members = split_rows(table, group, Limits())  # The count may start again in each measure.
+    return all(meaning.identifies_rows(table.names[index], values[rows]) for rows in members)
 
 
 def _leave_out_other_histograms(table: Table, roles: Roles) -> None:
     """Of `bin,a,b,c` with the masses a and b, c is a third histogram and no coordinate."""
     first, *others = roles.coordinates
-    axes = any(is_axis_name(table.names[i]) for i in others)
+    axes = any(meaning.is_axis_name(table.names[i]) for i in others)
     if others and not axes and looks_like_bins(table, first):
         reason = f"'{shortened(table.titles[first])}' holds the bins, so the rest is left out."
         _keep(table, roles, [first], "Use all as coordinates", reason)
@@ -154,7 +150,7 @@ def _leave_out_other_histograms(table: Table, roles: Roles) -> None:
 def _is_blank(table: Table, index: int) -> bool:
     """Whether a column is only a margin. One that should hold numbers is not: it is an error."""
     column, name = table.columns[index], role_key(table.names[index])
-    expected = name in MASS_NAMES + _AXES
+    expected = name in meaning.MASS_NAMES + _AXES
     return is_text(column) and not expected and not column[0] and not (column != "").any()
 
 
@@ -185,7 +181,7 @@ def _repeated_names(table: Table, text: list[int]) -> int | None:
         # "North" repeats "north", so that the slip is reported rather than the split lost.
         uses: Counter[str] = Counter()
         for name, count in zip(names, counts.tolist(), strict=True):
-            uses[label_key(name)] += count
+            uses[meaning.label_key(name)] += count
         repeats = sum(count for key, count in uses.items() if key and count > 1)
         if np.count_nonzero(names != "") > 1 and 2 * repeats > len(table.rows):
             candidates.append(index)

@@ -10,7 +10,7 @@ from baryflow.errors import InputError, shortened
 from baryflow.io.encoding import BINARY, OTHER_ENCODINGS, find_encoding
 from baryflow.io.limits import LimitError, Limits
 from baryflow.io.options import SEPARATORS, ReadOptions, ask
-from baryflow.io.reading import counted
+from baryflow.io.reading import Remark, counted
 from baryflow.io.table.columns import Table
 from baryflow.io.table.layout import SAMPLE_ROWS, Row, build_table, tidy, usual_width
 from baryflow.io.table.numbers import is_missing, is_number
@@ -28,7 +28,7 @@ _SAMPLE_CHARACTERS = 30_000
 
 def read_text(data: bytes, options: ReadOptions, limits: Limits) -> Table:
     """The table in a CSV, TSV or space-separated file."""
-    notes: list[str] = []
+    notes: list[Remark] = []
     encoding = options.encoding or find_encoding(data, notes)
     lines = _Lines(data, encoding, limits)
     remaining = iter(lines)
@@ -56,7 +56,7 @@ def read_text(data: bytes, options: ReadOptions, limits: Limits) -> Table:
         name = next(name for name, mark in SEPARATORS.items() if mark == separator)
         notes.insert(0, f"Columns are separated by {name}s.")
     table.notes[:0] = notes
-    table.point_is_usual = separator != ";"
+    table.separator = separator
     return table
 
 
@@ -212,7 +212,7 @@ def _score(lines: list[str], separator: str) -> tuple[int, ...]:
     body = [row for row, count in zip(rows, digits, strict=True) if count]
     if not body:
         return ()
-    width = usual_width(body)
+    width = usual_width(enumerate(body))
     glued = sum(any(map(_holds_two_numbers, row)) for row in body)
     first = next(i for i, row in enumerate(rows) if digits[i] and len(row) == width)
     headed = first > 0 and len(rows[first - 1]) == width > 1
