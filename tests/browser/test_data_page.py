@@ -171,3 +171,28 @@ def test_histograms_in_one_click_stay_curves_after_a_reload(visit, tmp_path, mon
 
     page.reload()
     check_curves()
+
+
+def test_pictures_and_histograms_are_exported_in_their_own_form(visit, tmp_path):
+    def exported(tab, label):
+        tab.wait_until_converged()
+        return download(tab, "Export", label, tmp_path)
+
+    tab = visit("page=data&m=20")
+    for name, left in (("a.png", 4), ("b.png", 24)):
+        paper = np.full((30, 40), 255, np.uint8)
+        paper[10:20, left : left + 10] = 0
+        Image.fromarray(paper).save(tmp_path / name)
+    upload(tab, *sorted(tmp_path.glob("*.png")))
+    ink = np.asarray(Image.open(exported(tab, "Like the input pictures (PNG)"))) < 128
+    assert np.array_equal(ink, np.pad(np.ones((10, 10), bool), ((10, 10), (14, 16))))
+    expect(tab.button("Histogram on the bins (CSV)")).to_be_hidden()
+
+    tab = visit("page=data&m=20")
+    (tmp_path / "h.csv").write_text("bin,a,b\n0,3,0\n1,1,0\n2,0,3\n3,0,1\n")
+    upload(tab, tmp_path / "h.csv")
+    expect(tab.page.locator(".doubt")).to_contain_text("holds bins")
+    tab.button("Read as histograms").click()
+    expect(tab.page.locator(".doubt")).to_be_hidden()
+    table = np.loadtxt(exported(tab, "Histogram on the bins (CSV)"), delimiter=",", skiprows=1)
+    np.testing.assert_allclose(table, [[0, 0], [1, 0.75], [2, 0.25], [3, 0]])

@@ -2,10 +2,13 @@
 
 import argparse
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module, metadata
+from typing import Any
 
-from baryflow import InputError
+from baryflow import InputError, InputWarning
 from baryflow.errors import MissingExtraError
 from baryflow.transport import compile_quietly
 
@@ -15,6 +18,26 @@ _COMMANDS = {
     "distances": "write the matrix of distances among the measures in some files",
     "study": "run one of the paper's studies",
 }
+
+
+@contextmanager
+def _warnings_as_lines() -> Iterator[None]:
+    """Print the library's warnings last, where they are seen, and even for a quiet command."""
+    heard: dict[str, None] = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        show = warnings.showwarning
+
+        def keep(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+            if issubclass(category, InputWarning):
+                heard[str(message)] = None
+            else:
+                show(message, category, *place, **more)
+
+        warnings.showwarning = keep
+        yield
+    for text in heard:
+        print("baryflow: warning:", *text.splitlines(), file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -34,7 +57,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if getattr(arguments, "quiet", False):
         compile_quietly()
     try:
-        arguments.run(arguments)
+        with _warnings_as_lines():
+            arguments.run(arguments)
     except (InputError, MissingExtraError, OSError) as error:
         print("baryflow: error:", *str(error).splitlines(), file=sys.stderr)
         return 1

@@ -12,7 +12,7 @@ import baryflow as bf
 from baryflow import InputError
 from baryflow.io import atomic_write, counted, csv_bytes, listed
 from baryflow_app.cli.paths import Files, refuse_overwriting
-from baryflow_app.cli.reading import add_reading_flags, print_warnings, read_inputs
+from baryflow_app.cli.reading import add_reading_flags, read_inputs
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -64,9 +64,7 @@ def run(arguments: argparse.Namespace) -> None:
         )
         lines = ([name, *row.tolist()] for name, row in zip(measures.names, matrix, strict=False))
         stream.write(csv_bytes(["measure", *measures.names[columns]], lines))
-    if arguments.quiet:
-        print_warnings(measures)
-    else:
+    if not arguments.quiet:
         print(measures.report, file=sys.stderr)
         print(
             f"W{arguments.p} from {counted(count, 'measure')} ({listed(measures.names[rows])}) to "

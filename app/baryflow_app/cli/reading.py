@@ -2,7 +2,6 @@
 
 import argparse
 import csv
-import sys
 from collections.abc import Sequence
 from dataclasses import fields
 
@@ -53,13 +52,6 @@ def read_inputs(files: Sequence[str], arguments: argparse.Namespace) -> io.Measu
             raise
         options["mass"] = whole
         return bf.read_measures(files, match=arguments.match, **options)
-
-
-def print_warnings(measures: io.Measures) -> None:
-    """The part of the readers' report that even a quiet command prints."""
-    for note in dict.fromkeys(note for reading in measures.files for note in reading.notes):
-        if note.startswith(io.WARNING):
-            print("baryflow: warning:", note.removeprefix(io.WARNING), file=sys.stderr)
 
 
 def _names(text: str) -> list[str]:

@@ -2,9 +2,10 @@
 
 import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,17 +16,21 @@ from baryflow import InputError, io
 from baryflow.bounds import rising_bounds
 from baryflow.flow import State
 from baryflow_app.cli.paths import Files, refuse_overwriting
-from baryflow_app.cli.reading import add_reading_flags, print_warnings, read_inputs
+from baryflow_app.cli.reading import add_reading_flags, read_inputs
+from baryflow_app.export import grids
 
 _STARTS = ("kmeans", "sample", "gaussian")
-_WRITERS = {".csv": io.measure_csv, ".npz": io.measure_npz, "": io.measure_csv}
+_SUFFIXES = (".csv", ".npz", ".png", "")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
     add("files", nargs="+", action=Files, metavar="FILE", help="tables, arrays, pictures or meshes")
-    add("-o", "--output", type=Path, help="a .csv or .npz file (default: CSV on standard output)")
+    add(
+        "-o", "--output", type=Path, help=".csv, .npz, or .png for pictures (default: CSV, printed)"
+    )
+    add("--on-bins", action="store_true", help="for histograms: write the result on their bins")
     add("--history", type=Path, metavar="CSV", help="also write the objective at each iteration")
     add("-q", "--quiet", action="store_true", help="print only warnings and errors")
 
@@ -68,6 +73,7 @@ def run(arguments: argparse.Namespace) -> None:
             f"--weights has {io.counted(len(arguments.weights), 'value')} for "
             f"{io.counted(len(measures), 'measure')} ({io.listed(measures.names)})"
         )
+    write = _writer(arguments, measures)
     start = arguments.start if arguments.start in _STARTS else _read_start(arguments, measures)
 
     with ExitStack() as output, ExitStack() as history_output:
@@ -81,17 +87,40 @@ def run(arguments: argparse.Namespace) -> None:
         for state in _states(arguments, measures, start):
             rows.append(io.history_row(state))
         summary = _summary(arguments, measures, state)
-        write = _WRITERS[arguments.output.suffix.lower() if arguments.output else ""]
-        particles.write(write(state, measures.columns))
+        particles.write(write(state))
         if history:
             history.write(io.history_csv(rows))
         _finish(output, history_output)
-    if arguments.quiet:
-        print_warnings(measures)
-    else:
+    if not arguments.quiet:
         print(summary, file=sys.stderr)
     if state.stop_reason == "max_iter" and state.iteration:
         print("baryflow: warning: still moving; raise --max-iter or --tol", file=sys.stderr)
+
+
+def _writer(arguments: argparse.Namespace, measures: io.Measures) -> Callable[[State], bytes]:
+    """What makes the output of the last state. Inputs that cannot give it are refused now."""
+    suffix = arguments.output.suffix.lower() if arguments.output else ""
+    bins = measures.bins if arguments.on_bins else None
+    if arguments.on_bins and bins is None:
+        raise InputError(
+            "--on-bins needs histograms on the same bins; name their columns in --mass"
+        )
+    if suffix != ".png":
+        write = io.measure_npz if suffix == ".npz" else io.measure_csv
+        return lambda state: write(
+            state if bins is None else grids.histogram(state, measures, bins), measures.columns
+        )
+    if others := [reading.file for reading in measures.files if not reading.canvases]:
+        raise InputError(f"a .png needs pictures as inputs, and {others[0]} is not read as one")
+    canvases = [canvas for reading in measures.files for canvas in reading.canvases]
+    return partial(
+        grids.picture_png,
+        inputs=measures,
+        canvas=grids.common_canvas(canvases, io.Limits()),
+        weights=arguments.weights,
+        towards="median" if arguments.median else "barycenter",
+        n_jobs=arguments.jobs,
+    )
 
 
 def _finish(*outputs: ExitStack) -> None:
@@ -107,8 +136,8 @@ def _finish(*outputs: ExitStack) -> None:
 
 
 def _check(arguments: argparse.Namespace) -> None:
-    if arguments.output and arguments.output.suffix.lower() not in _WRITERS:
-        raise InputError(f"the output must be a .csv or .npz file, not {arguments.output}")
+    if arguments.output and arguments.output.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"the output must be a .png, .csv or .npz file, not {arguments.output}")
     if arguments.median and arguments.lower_bound:
         raise InputError("--lower-bound is for the barycenter; it does not apply to --median")
     refuse_overwriting(arguments.files, arguments.output, arguments.history)

@@ -1,7 +1,7 @@
 """HoloViews pictures of measures, states and runs."""
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from numbers import Integral, Real
 from typing import Any
@@ -14,7 +14,7 @@ from holoviews.core.dimension import LabelledData
 
 from baryflow import InputError, Measure, State
 from baryflow.checks import Floats
-from baryflow.measure import as_measure, as_measures
+from baryflow.measure import as_measure, as_measures, is_several
 from baryflow_app.canvas.density import contours as contour_lines
 from baryflow_app.canvas.density import profile
 from baryflow_app.embed.inputs import MOST_TOLD_APART
@@ -65,7 +65,7 @@ def plot(
         In the plane, draw the lines that hold 92%, 75%, 50% and 25% of the estimated density.
     bandwidth : float
         How much the density is smoothed, as a multiple of Scott's rule.
-    plane : pair of int, or list of measures
+    plane : pair of numbers or names, or list of measures
         Above two dimensions: the two coordinates to draw, or the measures on whose principal
         plane to project. It does not depend on `subject`, so that overlaid plots agree.
     """
@@ -74,14 +74,14 @@ def plot(
     _show_in_notebooks()
     if subject is None:
         return hv.Overlay([_styled(hv.Points([]), **_PLANE)])
-    if _is_collection(subject) and not isinstance(subject, Mapping):
+    if is_several(subject) and not isinstance(subject, Mapping):
         subject = list(subject)
         if subject and all(isinstance(one, State) for one in subject):
             return hv.Overlay(_objective_curve(subject, label, color))
     named = _by_name(subject, label)
     measures = as_measures([one for _, one in named])
     line = measures[0].dimension == 1
-    matrix, axes = (np.eye(1), ["x"]) if line else _choose_plane(plane, measures[0].dimension)
+    matrix, axes = _choose_plane(plane, measures[0])
     measures = tuple(Measure(one.points @ matrix, one.masses) for one in measures)
     if len(named) > MOST_TOLD_APART and not isinstance(subject, Mapping):
         return hv.Overlay([_crowd(measures, axes, label, color or _GREY, bandwidth)])
@@ -92,7 +92,7 @@ def plot(
         naming = {"group": "Particles" if particles else "Measure", "label": name}
         tint = color or hv.Cycle([_ACCENT, *PALETTE[::-1]] if particles else list(PALETTE))
         if line:
-            parts.append(_density(measure, naming, tint, bandwidth))
+            parts.append(_density(measure, axes, naming, tint, bandwidth))
             continue
         if contours:
             parts.append(_contours(measure, axes, naming, tint, bandwidth))
@@ -115,25 +115,22 @@ def _show_in_notebooks() -> None:
         hv.Store.set_display_hook("html+js", LabelledData, show)
 
 
-def _is_collection(subject: Any) -> bool:
-    if isinstance(subject, list | tuple) and subject:
-        return not isinstance(subject[0], Real)
-    if hasattr(subject, "ndim"):
-        return bool(subject.ndim > 2)
-    return isinstance(subject, Iterable) and not isinstance(subject, str | range)
-
-
 def _by_name(subject: Any, label: str) -> list[tuple[str, Any]]:
-    if isinstance(subject, Mapping):
+    if isinstance(subject, Mapping) and is_several(subject):
         return [(f"{label} {name}".strip(), one) for name, one in subject.items()]
-    if _is_collection(subject):
+    if is_several(subject):
         return [(f"{label or 'Input'} {n + 1}", one) for n, one in enumerate(subject)]
     return [(label, subject if isinstance(subject, State) else as_measure(subject, "subject"))]
 
 
-def _choose_plane(plane: Any, dimension: int) -> tuple[Floats, list[Any]]:
-    """The (d, 2) matrix that projects points, and the two axes."""
-    if not _is_collection(plane):
+def _choose_plane(plane: Any, like: Measure) -> tuple[Floats, list[Any]]:
+    """The (d, 2) matrix that projects points, and the two axes; on a line, one of each."""
+    dimension, names = like.dimension, like.columns or ()
+    if dimension == 1:
+        return np.eye(1), [_axis(names[0]) if names else "x"]
+    if isinstance(plane, list | tuple):
+        plane = [names.index(at) if isinstance(at, str) and at in names else at for at in plane]
+    if not is_several(plane) or (isinstance(plane, list) and str in map(type, plane)):
         columns = list(plane) if isinstance(plane, list | tuple | np.ndarray) else []
         valid = all(isinstance(at, Integral) and 0 <= int(at) < dimension for at in columns)
         if not valid or len(columns) != 2 or columns[0] == columns[1]:
@@ -141,17 +138,30 @@ def _choose_plane(plane: Any, dimension: int) -> tuple[Floats, list[Any]]:
                 f"plane must be two different coordinates from 0 to {dimension - 1}, "
                 f"or a list of measures, not {plane!r}"
             )
-        names = ["xy"[at] if dimension == 2 else f"x{at}" for at in columns]
-        return np.eye(dimension)[:, columns], names
-    basis = as_measures(plane.values() if isinstance(plane, Mapping) else plane)
+        usual = ["xy"[at] if dimension == 2 else f"x{at}" for at in columns]
+        return np.eye(dimension)[:, columns], [
+            _axis(names[at]) for at in columns
+        ] if names else usual
+    basis = as_measures(plane.values() if isinstance(plane, Mapping) else plane, like)
     if basis[0].dimension != dimension:
         raise InputError(f"plane has {basis[0].dimension}-D measures for a {dimension}-D subject")
     matrix, titles = principal_plane(basis)
     return matrix, [hv.Dimension(f"pc{n + 1}", label=title) for n, title in enumerate(titles)]
 
 
+def _axis(name: str) -> hv.Dimension:
+    return hv.Dimension(f"{name} coordinate" if name in ("mass", "size", "density", "") else name)
+
+
 def _styled(element: Any, **options: Any) -> Any:
-    return element.opts(backend="bokeh", **options)
+    return element.opts(backend="bokeh", hooks=[_name_axes], **options)
+
+
+def _name_axes(drawn: Any, element: Any) -> None:
+    """Overlaid plots share their axes, which so must name the columns of each."""
+    for axis, dimension in zip((drawn.state.xaxis, drawn.state.yaxis), element.kdims, strict=False):
+        if axis and dimension.label not in ("x", "y", *axis[0].axis_label.split(" or ")):
+            axis[0].axis_label += f" or {dimension.label}"
 
 
 def _cloud(measure: Measure, axes: list[Any], naming: dict[str, str], tint: Any) -> hv.Points:
@@ -183,11 +193,13 @@ def _contours(
     return _styled(lines, color=tint, alpha=alpha, show_legend=False, **_PLANE)
 
 
-def _density(measure: Measure, naming: dict[str, str], tint: Any, bandwidth: float) -> hv.Overlay:
+def _density(
+    measure: Measure, axes: list[Any], naming: dict[str, str], tint: Any, bandwidth: float
+) -> hv.Overlay:
     path = profile(measure, smoothing=bandwidth)
-    area = _styled(hv.Area(path, "x", "density", **naming), color=tint, alpha=0.16, line_alpha=0)
+    area = _styled(hv.Area(path, axes, "density", **naming), color=tint, alpha=0.16, line_alpha=0)
     # An area has no hover of its own.
-    edge = hv.Curve(path, "x", "density", **naming)
+    edge = hv.Curve(path, axes, "density", **naming)
     return area * _styled(edge, color=tint, line_width=2, tools=["hover"], **_CHART)
 
 
@@ -197,7 +209,7 @@ def _crowd(
     """Many measures in one colour: a thin density each, or one halftone of them all."""
     if len(axes) == 1:
         paths = [profile(measure, smoothing=bandwidth) for measure in measures]
-        lines = hv.Path(paths, ["x", "density"], label=label)
+        lines = hv.Path(paths, [*axes, "density"], label=label)
         return _styled(lines, color=color, alpha=0.6, tools=["hover"], **_CHART)
     merged = Measure(*pooled([Input(label, tuple(measures), color)], lambda points: points))
     return _cloud(merged, axes, {"group": "Crowd", "label": label}, color)

@@ -10,8 +10,8 @@ from baryflow_app.toolkit.element import Element
 class Text(Element):
     """Shows a string, or `Markup`; `Markup("<b>{}</b>").format(name)` escapes `name`.
 
-    `look` is "", "note", "heading", "formula", "callout", "error" or "table". Empty text
-    takes no room.
+    `look` is "", "note", "heading", "formula", "callout", "callout doubt", "error" or "table".
+    Empty text takes no room.
     """
 
     def __init__(self, content: str = "", look: str = "") -> None:

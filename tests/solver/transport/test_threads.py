@@ -1,6 +1,7 @@
 import _thread
 import multiprocessing
 import os
+import signal
 import threading
 
 import pytest
@@ -28,7 +29,10 @@ def test_a_forked_child_has_assistants_of_its_own():
     assert child.exitcode == 0
 
 
-def test_ctrl_c_halts_the_threads_of_a_long_solve():
+def test_ctrl_c_halts_the_threads_of_a_long_solve(request):
+    # A shell has its background jobs ignore the signal, and this test would then never end.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     halt = Halt()
 
     def drain(_leading):

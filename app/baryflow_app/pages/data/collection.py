@@ -7,7 +7,15 @@ from itertools import count
 from typing import Self
 
 from baryflow import InputError, Measure
-from baryflow.io import FileReading, LimitError, align, date_line_note, measure_names
+from baryflow.io import (
+    Canvas,
+    FileReading,
+    LimitError,
+    align,
+    date_line_note,
+    measure_names,
+    shared_bins,
+)
 from baryflow.measure import default_columns, name_key, renamed
 from baryflow_app.flow.inputs import PALETTE, input_color
 from baryflow_app.pages.data.data_file import DataFile, new_key
@@ -56,6 +64,21 @@ class Collection:
     def warning(self) -> str | None:
         """What is wrong with the inputs together, though each may be right alone."""
         return date_line_note(self.names or (), [entry.measure for entry in self.entries])
+
+    @property
+    def canvases(self) -> list[Canvas]:
+        """Those of the files, if every input came from a picture."""
+        of_file = {file.key: file.reading.canvases for file in self.files if file.reading}
+        found = [of_file.get(entry.file or "", ()) for entry in self.entries]
+        return [one for some in dict.fromkeys(found) for one in some] if all(found) else []
+
+    @property
+    def are_histograms(self) -> bool:
+        measures = [entry.measure for entry in self.entries]
+        weighed = self.dimension == 1 and any(
+            one.masses.min() < one.masses.max() for one in measures
+        )
+        return weighed and shared_bins(measures) is not None
 
     def with_entries(self, entries: Iterable[Entry]) -> Self:
         """These inputs instead. A file is forgotten along with the last of its inputs."""

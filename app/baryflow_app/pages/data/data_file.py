@@ -125,3 +125,15 @@ class DataFile:
     def _has(self, options: Mapping[str, Any]) -> bool:
         changed = self.taking(io.Suggestion("", "", options))
         return (changed.options, changed.match) == (self.options, self.match)
+
+
+def agreed(files: list[DataFile]) -> list[DataFile]:
+    """Files that were read together, each read again if it chose otherwise than the rest."""
+    read = [(at, file.reading) for at, file in enumerate(files) if file.reading and not file.error]
+    result = list(files)
+    for which, (changes, notes) in io.agreement([reading for _, reading in read]).items():
+        file = files[at := read[which][0]]
+        if changes:
+            file = replace(file, options=replace(file.options, **changes)).read()
+        result[at] = replace(file, reading=file.reading and file.reading.noting(*notes))
+    return result

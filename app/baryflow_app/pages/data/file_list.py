@@ -43,12 +43,13 @@ def file_list(data: DataModel) -> Element:
     return rows.element
 
 
-def _notes(file: DataFile, warning: str | None) -> str:
+def _notes(file: DataFile, warning: str | None, *, close_calls: bool) -> str:
     """Without the warning, which the card has once, and without advice that a button gives."""
     offered = {each.reason for each in file.suggestions}
     return " ".join(
         sentence
         for note in (file.reading.notes if file.reading else ())
+        if file.reading and (note in file.reading.warnings) == close_calls
         for sentence in re.split(r"(?<=\.) ", note)
         if note != warning and not (note in offered and _ADVICE.search(sentence))
     )
@@ -59,6 +60,7 @@ class _FileRow:
         self._data, self._form = data, Corrections()
         self._file: DataFile | None = None
         self._title, self._notes, self._error = Text(), Text(look="note"), Text(look="error")
+        self._doubts = Text(look="callout doubt")
         self._form.param.watch(self._correct, list(FIELDS))
         self._controls: dict[str, Element] = {}
         self._among: tuple[DataFile, ...] = ()
@@ -80,6 +82,7 @@ class _FileRow:
             Element("box", [self._title, remove], look="file-row"),
             self._notes,
             self._error,
+            self._doubts,
             self._suggestions,
             self._fold,
         )
@@ -92,7 +95,8 @@ class _FileRow:
     def show(self, file: DataFile) -> None:
         collection = self._data.collection
         self._everywhere.visible = len(collection.files) > 1
-        self._notes.show(_notes(file, collection.warning))
+        self._notes.show(_notes(file, collection.warning, close_calls=False))
+        self._doubts.show(_notes(file, collection.warning, close_calls=True))
         self._offer(file)
         if file is self._file:
             return

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from baryflow import InputError, Measure
-from baryflow.io import combine
+from baryflow.io import agreement, combine
 from baryflow_app.pages.data.collection import Collection
 
 _REMARK = "  # Run it beside the files."
@@ -19,7 +19,9 @@ def loading_code(collection: Collection) -> str | None:
     names = [file.name for file in files]
     if not files or len(set(names)) < len(names) or any(file.error for file in files):
         return None
-    if all(file.keywords == files[0].keywords for file in files):
+    # Files that came one by one did not have to agree, as they would in one call.
+    together = not any(changes for changes, _ in agreement(readings).values())
+    if together and all(file.keywords == files[0].keywords for file in files):
         try:
             measures: Sequence[Measure] = combine(readings, match=files[0].match)
         except InputError:

@@ -18,7 +18,7 @@ from baryflow_app.flow.inputs import Input
 from baryflow_app.flow.model import METHODS, FlowModel
 from baryflow_app.flow.projection import principal_plane
 from baryflow_app.pages.data.collection import Collection
-from baryflow_app.pages.data.data_file import DataFile
+from baryflow_app.pages.data.data_file import DataFile, agreed
 from baryflow_app.pages.data.viewpoint import Viewpoint
 from baryflow_app.pages.data.workspace import SUFFIX, Workspace, read_workspace, write_workspace
 from baryflow_app.runtime import url
@@ -214,7 +214,7 @@ class DataModel(param.Parameterized):
                 done.append(file := file.read())
                 if file.reading and not file.error:
                     values += file.reading.point_count * file.reading.dimension
-            return done
+            return agreed(done)
 
         self.job.start(work, partial(self._accept, otherwise), on_error=self.refuse)
 

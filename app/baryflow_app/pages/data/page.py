@@ -137,6 +137,7 @@ def build(session: Session, url: UrlState) -> Element:
 
     def name_exports() -> None:
         workbench.export.columns = data.collection.columns
+        workbench.export.offer_grids(data.collection.canvases, bins=data.collection.are_histograms)
         workbench.export.axes = Axes(*data.titles)
 
     follow(name_exports, data.param.collection, data.param.titles)

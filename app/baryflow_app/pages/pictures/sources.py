@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import PurePath
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image, ImageCms, ImageOps
 
 from baryflow.errors import InputError, errors_in
@@ -19,7 +20,9 @@ from baryflow.io import (
     PICTURE_SIGNATURES,
     ReadOptions,
     damage_as_input_error,
+    first_measurements,
     open_archive,
+    picture_format,
     read_file,
     read_member,
 )
@@ -56,15 +59,18 @@ class Source:
 
     @property
     def lossy(self) -> bool:
-        return re.match(PICTURE_SIGNATURES["JPEG"], self.content) is not None
+        return picture_format(self.content) == "JPEG"
 
 
 def decode(content: bytes) -> Image.Image:
     """A file's first picture at its own size: upright, in sRGB, and RGBA only if it needs to be."""
     with damage_as_input_error("image"):
+        tiff = picture_format(content) == "TIFF"
+        if tiff and (values := first_measurements(content, APP_LIMITS)) is not None:
+            return _shown(values)
         image: Image.Image = Image.open(io.BytesIO(content))
         ImageOps.exif_transpose(image, in_place=True)
-        if image.mode[0] in "IF":
+        if image.mode[0] == "I":
             image = _eight_bits(image)
         mode = "RGBA" if image.has_transparency_data else "RGB"
         if (profile := image.info.get("icc_profile")) and image.mode in (mode, "CMYK"):
@@ -79,10 +85,18 @@ def decode(content: bytes) -> Image.Image:
 
 
 def _eight_bits(image: Image.Image) -> Image.Image:
-    """Sixteen bits have a white. Other deep pictures hold measurements, so their range is used."""
-    levels = np.asarray(image, dtype=np.float32)
-    low, high = (0, 65535) if image.mode.startswith("I;16") else (levels.min(), levels.max())
-    return Image.fromarray(np.round((levels - low) * (255 / (high - low))).astype(np.uint8))
+    return Image.fromarray(np.round(np.asarray(image, np.float32) * (255 / 65535)).astype(np.uint8))
+
+
+def _shown(values: NDArray) -> Image.Image:
+    """Measurements have no white, so their range is used. Cells without data are transparent."""
+    if values.ndim == 2:
+        grey = np.ma.filled(
+            (values - float(values.min())) / (float(values.max()) - float(values.min())), 0
+        )
+        values = np.dstack([grey, grey, grey, ~np.ma.getmaskarray(values)])
+    image = Image.fromarray(np.round(255 * values).astype(np.uint8))
+    return image if values[..., 3].min() < 1 else image.convert("RGB")
 
 
 def _source(name: str, title: str, content: bytes, image: Image.Image) -> Source:
@@ -111,7 +125,7 @@ def bundled() -> tuple[Source, ...]:
 def read_upload(file: str, content: bytes) -> Source:
     """A visitor's picture, if the library's reader takes it under the app's limits."""
     with errors_in(file):
-        if not re.match(b"|".join(PICTURE_SIGNATURES.values()), content, re.DOTALL):
+        if not picture_format(content):
             raise InputError(f"not a picture of a known kind ({', '.join(PICTURE_SIGNATURES)})")
     read_file(file, content, ReadOptions(mass="intensity"), APP_LIMITS)
     with errors_in(file):

@@ -213,3 +213,22 @@ def test_a_picture_from_a_workspace_is_still_a_picture(page):
     (layer,), _ = input_view(page.data.flow.inputs, page.data.display)
     grey = np.asarray(Image.open(io.BytesIO(picture())))
     assert_allclose(layer.image, grey / grey.sum(), rtol=1e-4)  # The reader keeps six decimals.
+
+
+@pytest.mark.parametrize("together", [True, False])
+def test_pictures_of_one_upload_take_one_side_and_the_script_agrees(
+    page, tmp_path, monkeypatch, together
+):
+    monkeypatch.chdir(tmp_path)
+    noise = np.random.default_rng(0).integers(100, 140, (20, 20))
+    for name, shift in (("a.png", 30), ("b.png", -30)):
+        Image.fromarray(np.uint8(noise + np.pad(np.full((10, 10), shift), 5))).save(name)
+    files = {name: Path(name).read_bytes() for name in ("a.png", "b.png")}
+    for upload in [files] if together else [{name: files[name]} for name in files]:
+        page.upload(upload)
+    in_the_middle = np.abs(page.measures[1].points - 9.5).max(axis=1) < 5
+    assert (in_the_middle.mean() < 0.2) == together
+    assert ("Use dark" in page.labels("button")) == together
+    with pytest.warns(bf.InputWarning):
+        exec(loading_code(page.data.collection), scope := {"bf": bf})
+    assert_array_equal(scope["measures"][1].points, page.measures[1].points)
