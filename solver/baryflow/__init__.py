@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from baryflow.posterior import combine_posteriors
     from baryflow.tangent import TangentPCA
     from baryflow.transport.pairwise import pairwise_distances
+    from baryflow.transport.plan import Plan, plan
 
 __all__ = [
     "DVQ",
@@ -31,6 +32,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Measure",
+    "Plan",
     "PrecisionWarning",
     "State",
     "TangentPCA",
@@ -41,18 +43,21 @@ __all__ = [
     "lower_bound",
     "median",
     "pairwise_distances",
+    "plan",
     "read_measures",
     "to_grid",
     "wasserstein",
 ]
 
-# These pull in scikit-learn, joblib or file libraries, which take seconds to import.
+# These pull in scikit-learn, joblib, more of the kernel or file libraries, which take seconds to import.
 _ON_DEMAND = {
     "BarycenterClassifier": "classify",
     "DVQ": "cluster",
+    "Plan": "transport.plan",
     "TangentPCA": "tangent",
     "combine_posteriors": "posterior",
     "pairwise_distances": "transport.pairwise",
+    "plan": "transport.plan",
     "read_measures": "io",
 }
 

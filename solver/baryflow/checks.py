@@ -78,6 +78,22 @@ def check_points(points: ArrayLike, name: str = "points") -> Floats:
     return frozen(array)
 
 
+def check_costs(costs: ArrayLike) -> Floats:
+    """An (n, m) table of finite numbers. It may be large, so it is copied only if it must be."""
+    table = as_array(costs, "costs")
+    usable = table.dtype == np.float64 and table.flags.carray and not np.ma.isMaskedArray(table)
+    table = table if usable else _floats(table, "costs")
+    if table.ndim != 2 or not table.size:
+        raise InputError(f"costs must have shape (rows, columns), not {table.shape}")
+    if not np.isfinite([table.min(), table.max()]).all():
+        row, column = np.argwhere(~np.isfinite(table))[0]
+        raise InputError(
+            f"costs[{row}, {column}] is {table[row, column]}; every cost must be finite, so give "
+            "a forbidden move a large one"
+        )
+    return table
+
+
 def check_shares(values: ArrayLike | None, count: int, name: str, of: str) -> Floats:
     """`count` non-negative shares, scaled to sum to one; equal ones if `values` is None."""
     if values is None:

@@ -81,9 +81,10 @@ def read_measures(
     heard: dict[str, list[str]] = {}
     for reading in result.files:
         for warning in reading.warnings:
-            heard.setdefault(warning.removeprefix(WARNING), []).append(reading.file)
+            heard.setdefault(warning, []).append(reading.file)
     for warning, files in heard.items():
-        warn_of_input(f"{files[0] if len(files) == 1 else listed(files)}: {warning}")
+        names, plain = files[0] if len(files) == 1 else listed(files), warning.removeprefix(WARNING)
+        warn_of_input(f"{names}: {plain}" if plain == warning else f"{plain} ({names})")
     return result
 
 

@@ -2,28 +2,29 @@
 
 from collections.abc import Sequence
 from numbers import Real
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from baryflow.checks import Floats
 from baryflow.errors import InputError
 from baryflow.measure import Measure, MeasureLike, as_measures
-from baryflow.transport import Halt, Matching, choose_engine, squared_distances
+from baryflow.transport import CORES, Halt, Matching, choose_engine, squared_distances
 from baryflow.transport.limits import check_pairs
 
-_MOST_COSTS = 10**8  # POT holds every pair's cost, and several times as much again.
+if TYPE_CHECKING:
+    from baryflow.transport.basis import Tree
 
 
 def wasserstein(mu: MeasureLike, nu: MeasureLike, p: int = 2) -> float:
     """The exact Wasserstein distance between two measures: W₂ (not squared), or W₁.
 
     With `p=1` it is the earth mover's distance: the least mean distance that the mass must travel.
-    Except on a line, that needs the cost of every pair of points, so it is limited to 10⁸ pairs.
     """
     first, second = as_measures([mu, nu])
     if check_power(p) == 1:
         check_distances([first, second], p=1)
-        return earth_movers_distance(without_empty_points(first), without_empty_points(second))
+        return earth_movers_distance(first, second, CORES, Halt())
     return float(np.sqrt(squared_distances([(first, second)])[0]))
 
 
@@ -66,11 +67,6 @@ def check_distances(
     if not partners or p == measures[0].dimension == 1:
         return  # Nothing is solved, or only by sorting.
     size, other_size = int(sizes[-1]), int(max(partners))
-    if p == 1 and size * other_size > _MOST_COSTS:
-        raise InputError(
-            f"the problem is too large to solve exactly with p=1: {size:,} × {other_size:,} points "
-            f"is over the limit of {_MOST_COSTS:,} pairs; use p=2 or subsample the inputs"
-        )
     check_pairs(size, other_size)
     # An engine warns when it first measures its inputs.
     _ = choose_engine("auto", (*measures, *others), 1, None, 1).sizes
@@ -89,7 +85,20 @@ def _match(measure: Measure, others: Sequence[Measure], n_jobs: int | None, halt
     return engine.solve(measure.points)
 
 
-def earth_movers_distance(first: Measure, second: Measure) -> float:
+def distance_tree(first: Measure, second: Measure, p: int, threads: int, halt: Halt) -> "Tree":
+    """The optimal tree between measures that have passed `check_distances`."""
+    from baryflow.transport.basis import Tree
+    from baryflow.transport.kernel.listed.gains import DISTANCE
+
+    tree = Tree(first.masses, second.masses, threads, halt)
+    if p == 2 or first.dimension == 1:  # On a line, sorting is best under either cost.
+        tree.solve_squared(first.points, second.points)
+    else:
+        tree.solve_points(first.points, second.points, DISTANCE)
+    return tree
+
+
+def earth_movers_distance(first: Measure, second: Measure, threads: int, halt: Halt) -> float:
     """W₁ between measures that have passed `check_distances`."""
     if first.dimension == 1:
         # The area between the two distribution functions.
@@ -97,14 +106,5 @@ def earth_movers_distance(first: Measure, second: Measure) -> float:
         order = places.argsort()
         surplus = np.concatenate([first.masses, -second.masses])[order].cumsum()
         return float(np.abs(surplus[:-1]) @ np.diff(places[order]))
-    # The kernel knows only squared distances. These two take seconds to import.
-    import ot
-    from scipy.spatial.distance import cdist
-
-    costs = cdist(first.points, second.points)
-    unit = costs.max()
-    if not unit:
-        return 0.0
-    costs /= unit  # POT's tolerance is absolute.
-    masses = first.masses.copy(), second.masses.copy()
-    return float(unit * ot.emd2(*masses, costs, numItermax=2**62))
+    rows, columns, masses = distance_tree(first, second, 1, threads, halt).arcs()
+    return float(masses @ np.linalg.norm(second.points[columns] - first.points[rows], axis=1))

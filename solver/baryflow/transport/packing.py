@@ -1,7 +1,8 @@
 """Measures and problems, laid out as the kernel takes them."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,12 +13,14 @@ from baryflow.transport.kernel.batch import Bases, Clouds, solve_batch
 from baryflow.transport.kernel.multiscale import first_basis
 from baryflow.transport.kernel.sifted_simplex import optimise_sifted
 from baryflow.transport.kernel.simplex import optimise_densely
-from baryflow.transport.kernel.stages import DENSE, SIFTED
+from baryflow.transport.kernel.stages import DENSE, LISTED, SIFTED, TIED
 from baryflow.transport.kernel.survey import survey
 from baryflow.transport.threads import Halt, share
 
 # Sifting pays from so many points on the smaller side. In the plane the dense loop has a screen.
 _WORTH_SIFTING = {1: 256, 2: 1500, 3: 256}
+# And above three dimensions, the simplex on shortlists.
+_WORTH_LISTING = 1000
 
 # Counts the batches begun. It is shared, as the assistant threads that watch it are.
 _pulse = np.zeros(1, np.int64)
@@ -58,8 +61,11 @@ def new_bases(sizes: NDArray[np.int64], dimension: int) -> Bases:
     starts = _starts(sizes.sum(axis=1))
     order, parent = np.zeros((2, starts[-1]), np.uint32)
     roots = np.full((len(sizes), 2), -1, np.int64)
-    large = sizes.min(axis=1) >= _WORTH_SIFTING.get(dimension, np.inf)
-    rules = np.where(large, SIFTED, DENSE)
+    if dimension in _WORTH_SIFTING:
+        large, rule = sizes.min(axis=1) >= _WORTH_SIFTING[dimension], SIFTED
+    else:
+        large, rule = (sizes.min(axis=1) >= _WORTH_LISTING), LISTED
+    rules = np.where(large, rule, DENSE)
     flow = np.empty(starts[-1], np.int64)
     return Bases(order, parent, flow, starts, roots, rules.astype(np.int64), bool(large.any()))
 
@@ -74,12 +80,44 @@ def solve_jobs(
     pairs: int,
     threads: int,
     halt: Halt,
+    memories: dict[int, Any] | None = None,
 ) -> tuple[Floats, Floats, Floats]:
-    """Run `solve_batch` over threads. Returns its displacements, shifts and shape costs."""
+    """Run `solve_batch` over threads. Returns its displacements, shifts and shape costs.
+
+    `memories` keeps, by basis, what else makes the next solve of a listed problem quicker.
+    """
+    listed = jobs[:0]
+    if bases.sifts and sources.points.shape[1] not in _WORTH_SIFTING:
+        listed = jobs[bases.rules[jobs[:, 2]] != DENSE]
+        bases.rules[listed[:, 2]] = LISTED
+    run = partial(_run_batch, sources, targets, bases, threads, halt)
+    if not len(listed):
+        return run(jobs, displacement_rows, pairs)
+    from baryflow.transport.high import solve_listed  # It compiles on first use.
+
+    fresh = bases.roots[listed[:, 2], 0] < 0
+    if fresh.any():
+        run(listed[fresh], 0, 0)
+    tied = solve_listed(sources, targets, listed, fresh, bases, memories, threads, halt)
+    outputs = run(jobs, displacement_rows, pairs)
+    bases.rules[listed[tied, 2]] = TIED
+    return outputs
+
+
+def _run_batch(
+    sources: Clouds,
+    targets: Clouds,
+    bases: Bases,
+    threads: int,
+    halt: Halt,
+    jobs: NDArray[np.int64],
+    displacement_rows: int,
+    pairs: int,
+) -> tuple[Floats, Floats, Floats]:
     count, dimension = len(jobs), sources.points.shape[1]
     displacements = np.empty((count, displacement_rows, dimension))
     outputs = displacements, np.empty((count, dimension)), np.empty(count)
-    sifted_loop = optimise_sifted().address if bases.sifts else 0
+    sifted_loop = optimise_sifted().address if bases.sifts and dimension in _WORTH_SIFTING else 0
     stages = first_basis().address, optimise_densely().address, sifted_loop
     tally = np.zeros(2, np.int64)
     next_batch = int(_pulse[0]) + 2  # This batch's leader beats once.

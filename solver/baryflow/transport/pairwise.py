@@ -47,7 +47,7 @@ def pairwise_distances(
         How many blocks joblib solves at once; None uses every core. They run on threads, unless
         `joblib.parallel_config` names another backend, such as "dask". It never changes the result.
     p : {2, 1}
-        As in `wasserstein`. With 1 each pair is solved by POT, which is several times slower.
+        As in `wasserstein`. 1 is several times slower.
     progress : bool
         Show a progress bar.
 
@@ -156,8 +156,7 @@ def _solve_block(
         solved += len(partners)
         if p == 1:
             for k, partner in enumerate(partners, start=first):
-                halt.check()
-                distances[n, k] = earth_movers_distance(measure, partner)
+                distances[n, k] = earth_movers_distance(measure, partner, 1, halt)
         elif partners:
             distances[n, first:] = np.sqrt(squared_distances_from(measure, partners, 1, halt))
     return block, distances, solved

@@ -43,6 +43,7 @@ class WarmEngine(Engine):
         counts = np.diff(self._inputs.starts)
         sizes = np.column_stack([np.full_like(counts, len(self.masses)), counts])
         self._bases = new_bases(sizes, self.measures[0].dimension)
+        self._memories: dict[int, object] = {}
         self._index_type = np.min_scalar_type(len(self.masses) + counts.max())
         # The nodes' order is set by the first solve, so all later states can share one copy.
         self._order: NDArray[np.unsignedinteger] | None = None
@@ -93,6 +94,7 @@ class WarmEngine(Engine):
             pairs=len(points) * count * (_COLD_COST if self._order is None else 1),
             threads=self.threads,
             halt=self.halt,
+            memories=self._memories,
         )
 
 

@@ -124,7 +124,7 @@ def test_an_interrupt_leaves_no_output(tmp_path, monkeypatch):
     def interrupt(rows):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(solve, "history_csv", interrupt)
+    monkeypatch.setattr(solve.io, "history_csv", interrupt)
     assert command("-m 5 -o out.csv --history history.csv") == 130
     assert len(list(tmp_path.iterdir())) == 3
 

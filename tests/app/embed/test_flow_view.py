@@ -41,6 +41,7 @@ class Browser:
         serial, changes = json.loads(text)
         if serial is None:
             self.say(-1, None)
+            return
         for change in changes:
             if "root" in change:
                 self.build(change["root"])

@@ -44,8 +44,8 @@ def file_list(data: DataModel) -> Element:
 
 
 def _notes(file: DataFile, warning: str | None, *, close_calls: bool) -> str:
-    """Without the warning, which the card has once, and without advice that a button gives."""
-    offered = {each.reason for each in file.suggestions}
+    """Without the warning, which the card has once, and without mere advice that a button gives."""
+    offered = () if close_calls else {each.reason for each in file.suggestions}
     return " ".join(
         sentence
         for note in (file.reading.notes if file.reading else ())

@@ -10,7 +10,7 @@ from baryflow.transport.kernel.lanes import count_up, peek
 from baryflow.transport.kernel.multiscale import Indices, Units, kd_order
 from baryflow.transport.kernel.pricing import Floats
 from baryflow.transport.kernel.readout import list_arcs, summarise
-from baryflow.transport.kernel.stages import DENSE, run_stage
+from baryflow.transport.kernel.stages import DENSE, LISTED, run_stage
 from baryflow.transport.kernel.units import to_crumbs
 
 _SPINS = 4_000_000  # A millisecond or two.
@@ -33,8 +33,8 @@ class Bases(NamedTuple):
     flow: Units
     starts: NDArray[np.int64]
     roots: NDArray[np.int64]  # by problem: its root hub and sink spoke; -1 before its first solve
-    rules: NDArray[np.int64]  # by problem: DENSE, SIFTED or TIED
-    sifts: bool  # whether any problem is large enough to be sifted
+    rules: NDArray[np.int64]  # by problem: DENSE, SIFTED, TIED or LISTED
+    sifts: bool  # whether any problem is large enough to be sifted or listed
 
 
 @hot
@@ -140,7 +140,8 @@ def solve_batch(
     `stages` are the addresses of `first_basis` and of the two loops. `displacements` may have no
     rows. `tally` counts the jobs that all threads have taken and finished. A leading thread passes
     `until=0` and beats `pulse`; an assistant passes the count of beats to wait for. Once `halt[0]`
-    is set the call returns, and the outputs mean nothing.
+    is set the call returns, and the outputs mean nothing. A new LISTED problem only has its nodes
+    ordered and their crumbs put in `flow`; a later call reads out the tree that it was given.
     """
     if not until:
         count_up(pulse)
@@ -173,14 +174,17 @@ def solve_batch(
                 _arrange(sketch[rows], order[rows], bases.roots[basis, side], arranged[rows])
             root, sink = bases.roots[basis, 0], hubs + bases.roots[basis, 1]
             to_crumbs(hub_masses, spoke_masses, order, sink, flow)
+            if bases.rules[basis] == LISTED:
+                count_up(tally[1:])
+                continue
             run_stage(first_basis, hubs, root, (loop, wide(0)), arranged, parent, flow, halt)
 
         root, points = bases.roots[basis, 0], np.empty((nodes, dimension))
-        _arrange(hub_points, order[:hubs], root, points[:hubs])
-        _arrange(spoke_points, order[hubs:], bases.roots[basis, 1], points[hubs:])
-        bases.rules[basis] = run_stage(
-            loop, hubs, root, (hubs, wide(0)), points, parent, flow, halt
-        )
+        if bases.rules[basis] != LISTED:
+            _arrange(hub_points, order[:hubs], root, points[:hubs])
+            _arrange(spoke_points, order[hubs:], bases.roots[basis, 1], points[hubs:])
+            own = hubs, wide(0)
+            bases.rules[basis] = run_stage(loop, hubs, root, own, points, parent, flow, halt)
 
         arc_rows, arc_columns = np.empty(nodes, np.uint32), np.empty(nodes, np.uint32)
         masses, sent = np.empty(nodes), np.empty(len(source))

@@ -18,7 +18,8 @@ from baryflow.transport.kernel.jit import hot
 from baryflow.transport.kernel.lanes import call
 
 # A loop returns how it solved the problem: TIED is SIFTED, where other plans may be as good.
-DENSE, SIFTED, TIED = 1, 2, 3
+# A LISTED problem gets its tree from Python, by the simplex on shortlists.
+DENSE, SIFTED, TIED, LISTED = 1, 2, 3, 4
 
 _ARRAYS = types.float64, types.uint32, types.int64, types.int64
 STAGE = types.int64(*[types.int64] * 6, *map(types.CPointer, _ARRAYS))

@@ -221,7 +221,7 @@ def test_pictures_of_one_upload_take_one_side_and_the_script_agrees(
 ):
     monkeypatch.chdir(tmp_path)
     noise = np.random.default_rng(0).integers(100, 140, (20, 20))
-    for name, shift in (("a.png", 30), ("b.png", -30)):
+    for name, shift in (("a.png", 14), ("b.png", -14)):
         Image.fromarray(np.uint8(noise + np.pad(np.full((10, 10), shift), 5))).save(name)
     files = {name: Path(name).read_bytes() for name in ("a.png", "b.png")}
     for upload in [files] if together else [{name: files[name]} for name in files]:
