@@ -21,6 +21,7 @@ lint: $(VENV)/installed-dev
 # Once here, instead of in every process that the tests start.
 compiled: $(VENV)/installed-dev
 	$(BIN)/python -c "from baryflow.transport import warm_up; warm_up()"
+	$(BIN)/python -c "from baryflow.transport import warm_up_listed; warm_up_listed()"
 	$(BIN)/python -c "from baryflow.bounds.dual import warm_up; warm_up()"
 
 # Every dependency at the lowest version that pyproject.toml admits. Run it after changing a bound.
@@ -29,8 +30,8 @@ test-lowest:
 	.venv-lowest/bin/pytest --numprocesses 2 --dist loadgroup -m "not install"
 
 bench: $(VENV)/installed-dev chromium
-	for name in solver large refine free_masses bounds distances scale readers classifier \
-			clustering start app surface mix styles pictures shapes load; do \
+	for name in solver large refine free_masses bounds distances plans scale readers \
+			classifier clustering start app surface mix styles pictures shapes load; do \
 		printf '\n## %s\n\n' $$name; $(BIN)/python -m benchmarks.$$name || exit; \
 	done
 

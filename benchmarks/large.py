@@ -32,10 +32,10 @@ class Result(NamedTuple):
 
 
 @cache
-def base_library() -> Path:
-    folder = Path(tempfile.gettempdir()) / f"baryflow-{BASE}-{getpass.getuser()}"
+def base_library(commit: str = BASE) -> Path:
+    folder = Path(tempfile.gettempdir()) / f"baryflow-{commit}-{getpass.getuser()}"
     if not folder.exists():
-        archive = subprocess.check_output(["git", "archive", BASE, "solver"], cwd=ROOT)
+        archive = subprocess.check_output(["git", "archive", commit, "solver"], cwd=ROOT)
         unfinished = Path(tempfile.mkdtemp())
         subprocess.run(["tar", "-x", "-C", unfinished], input=archive, check=True)
         unfinished.rename(folder)

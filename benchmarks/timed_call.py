@@ -17,9 +17,11 @@ def main() -> None:
     name, arrays, options = pickle.load(sys.stdin.buffer)
     inputs = [bf.Measure(points, masses) for points, masses in arrays]
     warm_up()
+    if inputs[0].dimension > 3 or "p" in options:  # Loads what is compiled on first use.
+        bf.wasserstein(*(mu.points[:1000] for mu in inputs[:2]), options.get("p", 2))
     idle = peak_megabytes()
     if name == "wasserstein":
-        seconds, value = timed(partial(bf.wasserstein, *inputs))
+        seconds, value = timed(partial(bf.wasserstein, *inputs, **options))
     else:
         seconds, state = timed(partial(bf.barycenter, inputs, **options))
         value = state.shape_objective

@@ -25,6 +25,9 @@ def timed(call: Callable[[], Any]) -> tuple[float, Any]:
 
 
 def peak_megabytes() -> float:
+    """Of this process. Linux's `ru_maxrss` would count its parent's too."""
+    if (status := Path("/proc/self/status")).exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
     import resource  # Unix only
 
     unit = 1 if sys.platform == "darwin" else 1024

@@ -49,7 +49,7 @@ __all__ = [
     "wasserstein",
 ]
 
-# These pull in scikit-learn, joblib, more of the kernel or file libraries, which take seconds to import.
+# These pull in scikit-learn, joblib, more of the kernel or file libraries: seconds of imports.
 _ON_DEMAND = {
     "BarycenterClassifier": "classify",
     "DVQ": "cluster",

@@ -15,7 +15,11 @@ _LARGEST_COORDINATE = 1e150  # Its square still fits a float64.
 _NOT_ARRAYS = (
     ("nnz", "a sparse matrix", "matrix.toarray()"),
     ("obsm", "an AnnData object", 'adata.obsm["X_pca"] or adata.to_df()'),
-    ("requires_grad", "a tensor that requires gradients", "tensor.detach().cpu()"),
+    (
+        "requires_grad",
+        "a tensor that requires gradients",
+        "tensor.detach().cpu(), or use baryflow.torch",
+    ),
 )
 
 

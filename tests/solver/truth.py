@@ -49,3 +49,17 @@ def weighted_clouds(seed, count=3, dimension=2):
         bf.Measure(rng.normal(size=(n, dimension)) + 3 * rng.normal(size=dimension), rng.random(n))
         for n in rng.integers(5, 60, count)
     ]
+
+
+def assert_certified(plan, costs, row_masses, column_masses):
+    """The plan and its potentials are both feasible, and worth the same: so both are optimal."""
+    dense, (f, g) = plan.matrix.toarray(), plan.potentials
+    assert dense.min() >= 0
+    np.testing.assert_allclose(dense.sum(axis=1), row_masses, atol=1e-12, rtol=0)
+    np.testing.assert_allclose(dense.sum(axis=0), column_masses, atol=1e-12, rtol=0)
+    assert not dense[row_masses == 0].any()
+    slack, rounding = costs - f[:, None] - g, 1e-11 * np.abs(costs).max()
+    assert slack.min() >= -rounding
+    assert slack[dense > 0].max() <= rounding
+    values = [(dense * costs).sum(), f @ row_masses + g @ column_masses]
+    np.testing.assert_allclose(values, plan.cost, atol=rounding, rtol=0)

@@ -16,6 +16,7 @@ _COMMANDS = {
     "serve": "open the app in a browser",
     "solve": "compute the barycenter of the measures in some files",
     "distances": "write the matrix of distances among the measures in some files",
+    "plan": "write the optimal moves from one measure to another",
     "study": "run one of the paper's studies",
 }
 

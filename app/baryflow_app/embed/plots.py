@@ -12,7 +12,7 @@ import numpy as np
 import panel as pn
 from holoviews.core.dimension import LabelledData
 
-from baryflow import InputError, Measure, State
+from baryflow import InputError, Measure, Plan, State
 from baryflow.checks import Floats
 from baryflow.measure import as_measure, as_measures, is_several
 from baryflow_app.canvas.density import contours as contour_lines
@@ -38,6 +38,7 @@ _PLANE = _SHEET | {
     "backend_opts": {"plot.sizing_mode": None},
 }
 _CHART = _SHEET | {"show_grid": True}
+_MOST_LINKS = 5000
 
 
 def plot(
@@ -57,6 +58,7 @@ def plot(
         A measure, a point array or a state; a list of measures; or a dict of measures or states
         by name. On a line these are drawn as densities. A list of states, or a `bf.flow(...)`,
         gives the objective curve. None, a `FlowView`'s state before it starts, gives empty axes.
+        A plan gives its two measures, and a link for each move: at most the 5,000 heaviest.
     label : str
         The name in the legend. The members of a list are numbered after it.
     color : str, optional
@@ -74,6 +76,8 @@ def plot(
     _show_in_notebooks()
     if subject is None:
         return hv.Overlay([_styled(hv.Points([]), **_PLANE)])
+    if isinstance(subject, Plan):
+        return hv.Overlay(_plan(subject, label, color, plane))
     if is_several(subject) and not isinstance(subject, Mapping):
         subject = list(subject)
         if subject and all(isinstance(one, State) for one in subject):
@@ -213,6 +217,36 @@ def _crowd(
         return _styled(lines, color=color, alpha=0.6, tools=["hover"], **_CHART)
     merged = Measure(*pooled([Input(label, tuple(measures), color)], lambda points: points))
     return _cloud(merged, axes, {"group": "Crowd", "label": label}, color)
+
+
+def _plan(plan: Plan, label: str, color: str | None, plane: Any) -> list[Any]:
+    """On a line the two measures lie one above the other, so that the links can be seen."""
+    if plan.measures is None:
+        raise InputError(
+            "a plan from costs has no points to draw; try hv.Image(plan.matrix.toarray())"
+        )
+    matrix, axes = _choose_plane(plane, plan.measures[0])
+    ends = [one.points @ matrix for one in plan.measures]
+    if line := len(axes) == 1:
+        ends = [np.insert(points, 1, 1 - n, axis=1) for n, points in enumerate(ends)]
+        axes = [*axes, hv.Dimension("end", label=" ")]
+    moves = plan.matrix.tocoo()
+    shown = np.argsort(-moves.data, kind="stable")[:_MOST_LINKS]
+    masses = moves.data[shown]
+    widths = np.sqrt(masses / masses.max()).clip(0.2) * (2 if len(shown) <= 200 else 1)
+    data = (*ends[0][moves.row[shown]].T, *ends[1][moves.col[shown]].T, masses, widths)
+    tips = [f"to {hv.Dimension(axis).name}" for axis in axes]
+    links = hv.Segments(data, [*axes, *tips], ["mass", "width"], group="Plan")
+    alpha = min(0.5, 5 / len(shown) ** 0.5)
+    sheet = {name: value for name, value in _PLANE.items() if not name.startswith("legend")}
+    parts = [_styled(links, color=color or _GREY, line_width="width", alpha=alpha, **sheet)]
+    for name, points, measure, tint in zip(
+        ("From", "To"), ends, plan.measures, PALETTE, strict=False
+    ):
+        naming = {"group": "Measure", "label": f"{label} {name}".strip()}
+        parts.append(_cloud(Measure(points, measure.masses), axes, naming, tint))
+    tall = {"data_aspect": None, "yticks": [(1, "From"), (0, "To")]} if line else {}
+    return [_styled(part, **tall) for part in parts]
 
 
 def _objective_curve(states: list[State], label: str, color: str | None) -> list[Any]:

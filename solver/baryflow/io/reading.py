@@ -1,10 +1,11 @@
 """What a reader returns: measures, with an account of how they were understood."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from baryflow.checks import Floats
 from baryflow.errors import CloseCall, InputError, Suggestion, shortened
@@ -42,7 +43,8 @@ class FileReading:
     `labels` name the measures within the file, and `columns` the coordinates, if it gives names.
     `mass` and `group` are the columns in those roles, and `available` all that could be.
     `notes` say what was inferred, skipped or changed, and hold the reason of each of the
-    `suggestions`. `choices` change the meaning, and so should agree between files.
+    `suggestions`. `choices` change the meaning, and so should agree between files. `rows` has,
+    for each measure from a table, the row of each point, counted as a spreadsheet does.
     """
 
     file: str
@@ -57,6 +59,7 @@ class FileReading:
     suggestions: tuple[Suggestion, ...] = ()
     choices: tuple[Choice, ...] = ()
     canvases: tuple[Canvas, ...] = ()
+    rows: tuple[NDArray[np.int64], ...] = field(default=(), compare=False)
 
     def noting(self, *remarks: Remark) -> Self:
         """This reading with more notes, suggestions and choices."""
@@ -122,6 +125,11 @@ class Measures(list[Measure]):
         return shared_bins(self) if all(reading.mass for reading in self.files) else None
 
     @property
+    def rows(self) -> list[NDArray[np.int64] | None]:
+        """For each measure, the row of each point in its file; None unless it is from a table."""
+        return [rows for file in self.files for rows in file.rows or [None] * len(file.measures)]
+
+    @property
     def suggestions(self) -> tuple[Suggestion, ...]:
         """The other readings that the report proposes."""
         return tuple(dict.fromkeys(each for file in self.files for each in file.suggestions))
@@ -160,6 +168,7 @@ def join_parts(parts: Sequence[tuple[str, FileReading]]) -> FileReading:
         labels=tuple(f"{n} {label}".strip() for n, part in parts for label in part.labels or [""]),
         choices=tuple(choice for _, part in parts for choice in part.choices),
         canvases=tuple(canvas for _, part in parts for canvas in part.canvases),
+        rows=tuple(rows for _, part in parts for rows in part.rows),
     )
     notes = (note for _, part in parts for note in part.notes)
     return joined.noting(*notes, *(each for _, part in parts for each in part.suggestions))

@@ -65,7 +65,7 @@ def warn_if_picture(value: Any, points: np.ndarray, name: str) -> None:
 
 def has_masses(value: Any) -> bool:
     """Whether this is a measure or a state, rather than a frame with columns of those names."""
-    tabular = hasattr(value, "dtypes") or hasattr(value, "dims")
+    tabular = hasattr(type(value), "dtypes") or hasattr(type(value), "dims")
     return not tabular and hasattr(value, "points") and hasattr(value, "masses")
 
 

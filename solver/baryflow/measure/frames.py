@@ -14,7 +14,8 @@ Cloud = tuple[Any, Any, tuple[str, ...] | None]  # Points, masses and the column
 
 
 def is_frame(value: object) -> bool:
-    return hasattr(value, "columns") and (hasattr(value, "dtypes") or hasattr(value, "schema"))
+    kind = type(value)  # A lazy frame warns when it is asked for these itself.
+    return hasattr(kind, "columns") and (hasattr(kind, "dtypes") or hasattr(kind, "schema"))
 
 
 def frame_columns(value: Any) -> Columns | None:
@@ -25,7 +26,8 @@ def frame_columns(value: Any) -> Columns | None:
         return None
     import narwhals as nw
 
-    labels, index = None, index_names(getattr(value, "schema", None))
+    schema = None if hasattr(value, "collect_schema") else getattr(value, "schema", None)
+    labels, index = None, index_names(schema)
     if hasattr(value, "set_axis"):  # pandas' labels may repeat, and need not be text.
         labels = list(value.columns)
         value = value.set_axis([str(at) for at in range(len(labels))], axis=1)

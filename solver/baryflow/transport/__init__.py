@@ -5,7 +5,13 @@ from numpy.typing import ArrayLike
 from baryflow.checks import check_shares
 from baryflow.errors import InputError
 from baryflow.measure import Measure
-from baryflow.transport.compiler import compile_quietly, is_ready, load_cached, warm_up
+from baryflow.transport.compiler import (
+    compile_quietly,
+    is_ready,
+    load_cached,
+    warm_up,
+    warm_up_listed,
+)
 from baryflow.transport.engine import Engine, Matching
 from baryflow.transport.limits import check_problem_size
 from baryflow.transport.oneshot import NearestCentres, nearest_centres, squared_distances

@@ -10,6 +10,7 @@ from baryflow.checks import Floats
 from baryflow.transport.gains import point_gains, table_gains
 from baryflow.transport.kernel.batch import Clouds
 from baryflow.transport.kernel.listed.start import node_crumbs
+from baryflow.transport.kernel.sieve import AXES
 from baryflow.transport.listed import Basis, ListedSimplex, Memory
 from baryflow.transport.packing import new_bases, solve_jobs
 from baryflow.transport.shortlists import Source, numbers
@@ -44,6 +45,7 @@ class Tree:
         self._places = np.concatenate(self._turned(*self.present))  # by node: its row or column
         self._memory: Memory | None = None
         self._basis: Basis
+        self._is_planted = False
 
     def solve_squared(self, row_points: Floats, column_points: Floats) -> None:
         """For squared distances, and from scratch. This is the kernel of the flow."""
@@ -56,11 +58,15 @@ class Tree:
         orders = zip(self._turned(*self.present), np.split(bases.order, [min(sizes)]), strict=True)
         self._places = np.concatenate([side[order] for side, order in orders])
         self._basis = Basis(min(sizes), int(bases.roots[0, 0]), bases.parent, bases.flow)
+        self._is_planted, self._memory = True, None
 
     def solve_points(self, row_points: Floats, column_points: Floats, kind: int) -> None:
         """For distances or squared arcs, which are computed as they are needed."""
-        sides = self._turned(row_points[self.present[0]], column_points[self.present[1]])
-        self._solve(point_gains(*sides, kind))
+        if not self._is_planted and row_points.shape[1] <= AXES:
+            self.solve_squared(row_points, column_points)  # Quickly found, and a good start.
+        hub_points, spoke_points = self._turned(row_points, column_points)
+        hubs, spokes = np.split(self._places, [min(map(len, self.present))])
+        self._solve(point_gains(hub_points[hubs], spoke_points[spokes], kind))
 
     def solve_table(self, costs: Floats, cap: float, scale: float) -> None:
         """For `scale` times a table's costs, of which none counts as more than `cap`."""
@@ -71,14 +77,15 @@ class Tree:
         supply, masses = self._turned(*self._masses)
 
         def drain(_leading: bool) -> None:
-            if self._memory is None:
+            if not self._is_planted:
                 order = np.concatenate([numbers(len(supply)), numbers(len(masses))])
                 crumbs = node_crumbs(supply, masses, order, len(supply) + int(masses.argmax()))
                 self._basis = Basis(len(supply), int(supply.argmax()), 0 * order, crumbs)
             simplex = ListedSimplex(source, self._basis, self._threads, self._halt)
-            if self._memory is None:
+            if not self._is_planted:
                 simplex.plant(supply, masses)
-            else:
+                self._is_planted = True
+            elif self._memory:
                 simplex.recall(self._memory)
             simplex.optimise()
             self._memory = simplex.memory()
@@ -99,7 +106,9 @@ class Tree:
         units[root] = 0
         return Arcs(*self._turned(*ends), units / units.sum())
 
-    def potentials(self, paid: Floats, costs: Callable[[Rows, Rows], Floats]) -> tuple[Floats, Floats]:
+    def potentials(
+        self, paid: Floats, costs: Callable[[Rows, Rows], Floats]
+    ) -> tuple[Floats, Floats]:
         """Numbers for the rows and the columns that add up to what is `paid` on the `arcs`.
 
         Those without mass get the largest that the `costs` among some rows and columns allow.

@@ -61,6 +61,16 @@ def warm_up() -> None:
     WarmEngine((measure,), measure.masses, 1).solve(measure.points).read_plans()
 
 
+def warm_up_listed() -> None:
+    """The same for the simplex on shortlists, which only some calls need."""
+    from baryflow.transport.basis import Tree
+
+    measure = Measure([[0.0, 1.0], [1.0, 0.0]])
+    tree = Tree(measure.masses, measure.masses, 1, Halt())
+    for _ in range(2):  # The second recalls the lists of the first.
+        tree.solve_table(measure.points.copy(), 1.0, 1.0)
+
+
 def load_cached() -> bool:
     """`warm_up`, if the cache has all that it needs. Nothing is compiled."""
     _WATCH.loading_threads.add(threading.get_ident())

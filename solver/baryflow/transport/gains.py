@@ -23,9 +23,9 @@ def point_gains(hub_points: Floats, spoke_points: Floats, kind: int) -> Source:
 
     def source(hubs: Indices, spokes: Indices, turned: bool) -> Gains:
         first, second = (hub_points[hubs], spoke_points[spokes])[:: -1 if turned else 1]
-        points, panels = np.concatenate([first, second]), np.zeros((_padded(len(first)), dimension))
-        panels[: len(first)] = first
-        panels = panels.reshape(-1, WIDTH, dimension).transpose(0, 2, 1).copy()
+        points, filled = np.concatenate([first, second]), np.zeros((_padded(len(first)), dimension))
+        filled[: len(first)] = first
+        panels = filled.reshape(-1, WIDTH, dimension).transpose(0, 2, 1).copy()
         if kind != PRODUCT:
             blur = rounding * (16 if kind == ARC else 1)
             return Gains(kind, len(first), points, panels, table, np.zeros(len(points)), blur)

@@ -32,15 +32,21 @@ def solve_listed(
     def drain(_leading: bool) -> None:
         for job in waiting:
             source, target, number = jobs[job]
-            sides = sorted([_cloud(sources, source), _cloud(targets, target)], key=lambda s: len(s[1]))
+            sides = sorted(
+                [_cloud(sources, source), _cloud(targets, target)], key=lambda s: len(s[1])
+            )
             nodes, hubs = slice(*bases.starts[number : number + 2]), len(sides[0][1])
             order, origins = bases.order[nodes], bases.roots[number]
             basis = Basis(hubs, int(origins[0]), bases.parent[nodes], bases.flow[nodes])
             points, masses = [], []
-            for (places, shares), rows, origin in zip(sides, np.split(order, [hubs]), origins, strict=True):
+            for (places, shares), rows, origin in zip(
+                sides, np.split(order, [hubs]), origins, strict=True
+            ):
                 points.append(places[rows] - places[rows[origin]])
                 masses.append(shares[rows])
-            simplex = ListedSimplex(point_gains(points[0], points[1], PRODUCT), basis, threads // working, halt)
+            simplex = ListedSimplex(
+                point_gains(points[0], points[1], PRODUCT), basis, threads // working, halt
+            )
             if fresh[job]:
                 simplex.plant(*masses)
             elif memories and number in memories:

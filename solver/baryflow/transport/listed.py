@@ -1,5 +1,6 @@
 """Driving the simplex on shortlists: a greedy first tree, and rounds that end in a proof."""
 
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +11,13 @@ from baryflow.transport.kernel.listed.lists import ROOM, Lists, revalue
 from baryflow.transport.kernel.listed.simplex import Prices, has_ties, pivot_on_lists, reprice
 from baryflow.transport.kernel.multiscale import Indices, Units
 from baryflow.transport.kernel.tree import NO_SLOT
-from baryflow.transport.shortlists import SHORT, Lister, Source, empty_lists, numbers, padded
+from baryflow.transport.shortlists import LONG, SHORT, Lister, Source, empty_lists, numbers, padded
 from baryflow.transport.threads import Halt
 
 Memory = tuple[Indices, Indices]
 
 _GREEDY_PASSES = 4
+_PIVOTS_A_NODE = 0.6  # After so many, new lists are worth more than further pivots on the old.
 
 
 class Basis(NamedTuple):
@@ -33,14 +35,21 @@ class ListedSimplex:
     def __init__(self, source: Source, basis: Basis, threads: int, halt: Halt) -> None:
         self._lister, self._basis = Lister(source, threads, halt), basis
         hubs, spokes = basis.hubs, len(basis.parent) - basis.hubs
-        self._gains, self._lists = source(numbers(hubs), numbers(spokes), False), empty_lists(spokes)
+        self._gains, self._lists = (
+            source(numbers(hubs), numbers(spokes), False),
+            empty_lists(spokes),
+        )
         owners = np.full(spokes, NO_SLOT, np.uint32)
         self._prices = Prices(padded(np.zeros(hubs)), np.empty(hubs), owners, np.empty(spokes))
         self._listed_at: Floats | None = None  # The prices for which the lists' bounds hold.
 
     def plant(self, supply: Floats, masses: Floats) -> None:
         """Make the first tree of a basis whose `flow` holds its nodes' crumbs."""
-        basis, lister, hubs, spokes = self._basis, self._lister, *map(numbers, map(len, (supply, masses)))
+        basis, lister, hubs, spokes = (
+            self._basis,
+            self._lister,
+            *map(numbers, map(len, (supply, masses))),
+        )
         price = lister.guess(hubs, supply, spokes, masses)
         self._lists, self._listed_at, softness = lister.balanced(self._gains, price, supply, masses)
         softness /= 2
@@ -63,27 +72,30 @@ class ListedSimplex:
 
     def recall(self, memory: Memory) -> None:
         """Begin with the lists of an earlier solve, whose gains were not much different."""
-        self._lists.hubs[:], self._lists.count[:] = memory
+        self._lists.hubs[:], self._lists.length[:] = memory
         revalue(self._gains, self._lists)
         self._listed_at = np.zeros(self._basis.hubs)  # Any will do, as their bounds are infinite.
 
     def memory(self) -> Memory:
-        return self._lists.hubs, self._lists.count
+        return self._lists.hubs, self._lists.length
 
     def optimise(self) -> None:
         """Only a round that makes no pivot, under fresh prices and bounds, ends it."""
         (hubs, root, parent, flow), halt = self._basis, self._lister.halt
         market, price = (self._gains, self._prices, self._lists), self._prices.price
         stale = np.empty(len(parent) - hubs, np.uint32)
+        # A tree that came without lists is from other costs, and has far to go.
+        rank = LONG if self._listed_at is None else SHORT
         if (listed_at := self._listed_at) is not None:
             # A tree far from the best has wild prices, which would make poor lists.
             reprice(*market, root, parent, price[:0], stale)
-            pivot_on_lists(*market, root, parent, flow, halt.flag)
+            pivot_on_lists(*market, root, parent, flow, sys.maxsize, halt.flag)
+        enough = int(_PIVOTS_A_NODE * len(parent)) + 100
         while True:
             old = np.zeros(hubs) if listed_at is None else listed_at
             count, listed_at = reprice(*market, root, parent, old, stale), price[:hubs].copy()
-            self._lister.renew(self._gains, price, self._lists, stale[:count], SHORT)
-            pivots = pivot_on_lists(*market, root, parent, flow, halt.flag)
+            self._lister.renew(self._gains, price, self._lists, stale[:count], rank)
+            pivots = pivot_on_lists(*market, root, parent, flow, enough, halt.flag)
             halt.check()
             if not pivots:
                 return

@@ -54,7 +54,9 @@ class Plan:
         """The optimal plan for any finite (n, m) costs. Masses are scaled to sum to one."""
         table = check_costs(costs)
         rows = check_shares(row_masses, len(table), "row_masses", of="rows of costs")
-        columns = check_shares(column_masses, table.shape[1], "column_masses", of="columns of costs")
+        columns = check_shares(
+            column_masses, table.shape[1], "column_masses", of="columns of costs"
+        )
         tree = Tree(rows, columns, check_n_jobs(n_jobs), Halt())
         least, cap = float(table.min()), float(table.max())
         while True:

@@ -86,7 +86,10 @@ class Lister:
             few, price = spokes[:: len(spokes) // 200 + 1], padded(np.zeros(len(hubs)))
             lists = self.lists(self.source(hubs, few, False), price, SHORT)
         else:
-            (some, supply), (few, masses) = _sample(hubs, supply, size), _sample(spokes, masses, size)
+            (some, supply), (few, masses) = (
+                _sample(hubs, supply, size),
+                _sample(spokes, masses, size),
+            )
             price, gains = self.guess(some, supply, few, masses), self.source(some, few, False)
             lists, *_ = self.balanced(gains, price, supply, masses)
         worth = padded(_worth_and_reach(lists, price)[0])
@@ -95,7 +98,7 @@ class Lister:
 
 
 def _worth_and_reach(lists: Lists, price: Floats) -> Floats:
-    result = np.empty((2, len(lists.count)))
+    result = np.empty((2, len(lists.length)))
     start.soft_best(lists, price, *result)
     return result
 

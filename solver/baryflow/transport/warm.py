@@ -5,7 +5,7 @@ late in a run it is only a few pivots from the optimal one.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,7 +43,7 @@ class WarmEngine(Engine):
         counts = np.diff(self._inputs.starts)
         sizes = np.column_stack([np.full_like(counts, len(self.masses)), counts])
         self._bases = new_bases(sizes, self.measures[0].dimension)
-        self._memories: dict[int, object] = {}
+        self._memories: dict[int, Any] = {}
         self._index_type = np.min_scalar_type(len(self.masses) + counts.max())
         # The nodes' order is set by the first solve, so all later states can share one copy.
         self._order: NDArray[np.unsignedinteger] | None = None

@@ -114,3 +114,16 @@ def test_bad_arguments_are_named(subject, options, cause):
 def test_the_command_line_does_not_wait_for_panel_or_holoviews():
     check = "import sys, baryflow_app.cli; assert not {'panel', 'holoviews'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", check], check=True)
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 4])
+def test_a_plan_is_drawn_as_its_measures_and_their_links(dimension):
+    start = RNG.normal(size=(12, dimension))
+    picture = plot(bf.plan(start, start[::-1] + 5))
+    (links,) = parts(picture, hv.Segments)
+    ends = links.array(range(4))
+    np.testing.assert_allclose(ends[:, 2:] - ends[:, :2], [[5, -1 if dimension == 1 else 5]] * 12)
+    assert [points.label for points in parts(picture, hv.Points)] == ["From", "To"]
+    hv.render(picture)
+    with pytest.raises(bf.InputError, match="no points to draw"):
+        plot(bf.Plan.from_costs([[1]]))

@@ -72,6 +72,7 @@ def saved(_, b):
 FUNCTIONS = {
     "wasserstein": bf.wasserstein,
     "interpolate": lambda a, b: bf.interpolate(a, b, 0.3).points,
+    "plan": lambda a, b: bf.plan(a, b).targets,
     "pairwise_distances": lambda a, b: bf.pairwise_distances([a], [b]),
     "lower_bound": lambda a, b: bf.lower_bound([a, b]),
     "barycenter": lambda a, b: bf.barycenter([a, b], 4).points,

@@ -87,7 +87,8 @@ def test_t_lies_between_the_ends(t):
 @pytest.mark.parametrize(
     ("call", "size"),
     [
-        (lambda *ends: bf.wasserstein(*ends, p=1), 10_001),
+        (lambda *ends: bf.wasserstein(*ends, p=1), 400_000),
+        (bf.plan, 400_000),
         (lambda *ends: bf.interpolate(*ends, 0.5), 400_000),
     ],
 )

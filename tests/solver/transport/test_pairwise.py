@@ -42,8 +42,8 @@ def test_it_gives_earth_movers_distances_too():
         for a in CLOUDS[:3]
     ]
     np.testing.assert_allclose(bf.pairwise_distances(CLOUDS[:3], p=1), expected, atol=1e-9)
-    with pytest.raises(bf.InputError, match="too large to solve exactly with p=1"):
-        bf.pairwise_distances([np.zeros((10_001, 2))] * 2, p=1)
+    with pytest.raises(bf.InputError, match="too large to solve exactly"):
+        bf.pairwise_distances([np.zeros((400_000, 2))] * 2, p=1)
 
 
 def test_points_without_mass_are_absent():

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,6 +55,8 @@ def mesh_reading(file: str, mesh: Mesh, options: ReadOptions, limits: Limits) ->
     names = list(default_columns(points.shape[1]))
     table = Table(names=names, named=True, columns=list(points.T), rows=np.arange(len(points)) + 1)
     reading = read_table(file, "mesh", table, ReadOptions(columns=options.columns or names), limits)
+    if mesh.face_count and options.surface:
+        reading = replace(reading, rows=())  # These points are in no row of the file.
     return reading.noting(remark, *mesh.notes)
 
 

@@ -73,6 +73,7 @@ def _read_points(
         mass=mass_titles[0] if len(mass_titles) == 1 else listed(mass_titles) or None,
         group=group,
         available=tuple(table.titles[i] for i in roles.used),
+        rows=tuple(table.rows[rows] for rows in members for _ in range(len(masses) or 1)),
     )
     return reading.noting(*notes, *advice.doubts(table, titles, points, masses, reading, options))
 

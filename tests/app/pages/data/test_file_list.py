@@ -228,7 +228,7 @@ def test_pictures_of_one_upload_take_one_side_and_the_script_agrees(
         page.upload(upload)
     in_the_middle = np.abs(page.measures[1].points - 9.5).max(axis=1) < 5
     assert (in_the_middle.mean() < 0.2) == together
-    assert ("Use dark" in page.labels("button")) == together
+    assert ("Use dark" in page.labels("action")) == together
     with pytest.warns(bf.InputWarning):
         exec(loading_code(page.data.collection), scope := {"bf": bf})
     assert_array_equal(scope["measures"][1].points, page.measures[1].points)

@@ -69,7 +69,7 @@ def rounding(gains: Gains, hub: int, spoke: int, value: float) -> float:
 
 
 @hot
-def _add(total: Any, coordinate: float, hubs: Any, apart: bool) -> Any:
+def _add(total: Any, coordinate: float, hubs: Any, apart: np.bool_) -> Any:
     if apart:
         gap = minus(splat(coordinate), hubs)
         return plus(total, times(gap, gap))
@@ -77,7 +77,7 @@ def _add(total: Any, coordinate: float, hubs: Any, apart: bool) -> Any:
 
 
 @hot
-def _multiply(gains: Gains, spokes: Indices, rows: Floats, apart: bool) -> None:
+def _multiply(gains: Gains, spokes: Indices, rows: Floats, apart: np.bool_) -> None:
     """Products or squared distances. A panel stays in the nearest cache for all the spokes."""
     points, panels, last, stride = gains.points, gains.panels, len(spokes) - 1, rows.shape[1]
     dimension = points.shape[1]

@@ -30,7 +30,7 @@ ROOM = 32  # in a list
 class Lists(NamedTuple):
     hubs: Indices  # (spokes, ROOM)
     gains: Floats  # likewise
-    count: Indices  # by spoke
+    length: Indices  # by spoke
     bound: Floats  # by spoke: no hub off its list scores more
 
 
@@ -57,12 +57,21 @@ def _floor(row: Floats, price: Floats, rank: int, tops: Floats) -> float:
 
 
 @hot
-def _choose(row: Floats, price: Floats, rank: int, lists: Lists, j: int, scores: Floats, old_hubs: Indices, old_gains: Floats) -> None:
+def _choose(
+    row: Floats,
+    price: Floats,
+    rank: int,
+    lists: Lists,
+    j: int,
+    scores: Floats,
+    old_hubs: Indices,
+    old_gains: Floats,
+) -> None:
     hubs, gains, count, worst = lists.hubs[j], lists.gains[j], wide(0), wide(0)
     floor = _floor(row, price, rank, scores)
     # Hubs that have fallen behind stay, while there is room: the next round may want them again.
     kept = 0
-    for k in range(lists.count[j]):
+    for k in range(lists.length[j]):
         old_hubs[kept], old_gains[kept] = hubs[k], gains[k]
         kept += gains[k] - price[hubs[k]] < floor
     for first in range(0, len(price), GROUPS):
@@ -85,7 +94,7 @@ def _choose(row: Floats, price: Floats, rank: int, lists: Lists, j: int, scores:
     kept = min(kept, ROOM - count)
     for k in range(kept):
         hubs[count + k], gains[count + k] = old_hubs[k], old_gains[k]
-    lists.count[j], lists.bound[j] = count + kept, floor
+    lists.length[j], lists.bound[j] = count + kept, floor
 
 
 @entry
@@ -110,12 +119,20 @@ def renew(
             fill_rows(gains, block, rows)
         for k in range(len(block)):
             j = block[k] - gains.hubs
-            _choose(gains.table[j] if gains.kind == TABLE else rows[k], price, rank, lists, j, scores, *old)
+            _choose(
+                gains.table[j] if gains.kind == TABLE else rows[k],
+                price,
+                rank,
+                lists,
+                j,
+                scores,
+                *old,
+            )
 
 
 @entry
 def revalue(gains: Gains, lists: Lists) -> None:
     """Compute the gains of lists that were made for other points."""
-    for j in range(len(lists.count)):
-        for k in range(lists.count[j]):
+    for j in range(len(lists.length)):
+        for k in range(lists.length[j]):
             lists.gains[j, k] = gain(gains, lists.hubs[j, k], unsigned(gains.hubs + j))

@@ -37,7 +37,13 @@ def _owned(gains: Gains, prices: Prices, parent: Indices, spoke: int) -> float:
 
 @entry
 def reprice(
-    gains: Gains, prices: Prices, lists: Lists, root: int, parent: Indices, old: Floats, stale: Indices
+    gains: Gains,
+    prices: Prices,
+    lists: Lists,
+    root: int,
+    parent: Indices,
+    old: Floats,
+    stale: Indices,
 ) -> int:
     """Set the prices afresh from the tree.
 
@@ -57,7 +63,11 @@ def reprice(
         for k in range(length - 1, -1, -1):
             hub = path[k]
             spoke = parent[hub]
-            owner, own, other = parent[spoke], gain(gains, hub, spoke), _owned(gains, prices, parent, spoke)
+            owner, own, other = (
+                parent[spoke],
+                gain(gains, hub, spoke),
+                _owned(gains, prices, parent, spoke),
+            )
             price[hub] = price[owner] + (own - other)
             doubt[hub] = doubt[owner] + _EPSILON * abs(price[hub])
             doubt[hub] += rounding(gains, hub, spoke, own) + rounding(gains, owner, spoke, other)
@@ -83,7 +93,12 @@ def _tolerance(gains: Gains, prices: Prices, j: int, k: int, lists: Lists) -> fl
     """How far rounding can set the scores of a spoke's owner and of a listed hub apart."""
     hub, owner, spoke = lists.hubs[j, k], prices.owner[j], unsigned(gains.hubs + j)
     own = rounding(gains, hub, spoke, lists.gains[j, k])
-    return own + rounding(gains, owner, spoke, prices.owned[j]) + prices.doubt[hub] + prices.doubt[owner]
+    return (
+        own
+        + rounding(gains, owner, spoke, prices.owned[j])
+        + prices.doubt[hub]
+        + prices.doubt[owner]
+    )
 
 
 @hot
@@ -95,7 +110,7 @@ def _best_listed(
     for row in range(first, end):
         j, spoke = unsigned(row), unsigned(gains.hubs + row)
         held = _owned(gains, prices, parent, spoke) - price[parent[spoke]]
-        for k in range(lists.count[j]):
+        for k in range(lists.length[j]):
             hub = lists.hubs[j, k]
             excess = lists.gains[j, k] - price[hub] - held
             if excess > most and parent[hub] != spoke and parent[spoke] != hub:
@@ -113,10 +128,11 @@ def pivot_on_lists(
     root: int,
     parent: Indices,
     flow: Units,
+    enough: int,
     halt: NDArray[np.int64],
 ) -> int:
-    """Pivot until no listed arc beats the tree,  and return how often."""
-    hubs, spokes = gains.hubs, len(lists.count)
+    """Pivot until no listed arc beats the tree, or about `enough` times. Returns how often."""
+    hubs, spokes = gains.hubs, len(lists.length)
     tree = new_tree(hubs, root, parent, flow)
     tour, boxes = new_tour(hubs, len(tree.node)), (spokes - 1) // _BOX + 1
     lively = np.empty(boxes, np.int64)  # The boxes that gave a pivot in the last sweep.
@@ -129,30 +145,32 @@ def pivot_on_lists(
                 return pivots
             box = k if whole else lively[k]
             end = min(_BOX * (box + 1), spokes)
-            hub, spoke, excess, blur = _best_listed(gains, prices, lists, parent, _BOX * box, end, drift)
+            hub, spoke, excess, blur = _best_listed(
+                gains, prices, lists, parent, _BOX * box, end, drift
+            )
             if spoke:
                 pivot_on_tour(tree, tour, hub, spoke, prices.price, excess, hubs)
                 drift += blur / 4
                 lively[found] = box
                 found += 1
         pivots, sweeps = pivots + found, sweeps + 1
-        if whole and not found:
+        if (whole and not found) or pivots >= enough:
             return pivots
 
 
 @entry
 def has_ties(gains: Gains, prices: Prices, lists: Lists, parent: Indices) -> bool:
     """Whether an arc outside an optimal tree may be as good as those in it."""
-    for row in range(len(lists.count)):
+    for row in range(len(lists.length)):
         j, spoke = unsigned(row), unsigned(gains.hubs + row)
         held, others = prices.owned[j] - prices.price[parent[spoke]], 0
-        for k in range(lists.count[j]):
+        for k in range(lists.length[j]):
             hub = lists.hubs[j, k]
             if parent[hub] != spoke and parent[spoke] != hub:
                 shortfall = held - (lists.gains[j, k] - prices.price[hub])
                 if shortfall <= 2 * _tolerance(gains, prices, j, wide(k), lists):
                     return True
                 others += 1
-        if lists.count[j] == ROOM and not others:
+        if lists.length[j] == ROOM and not others:
             return True
     return False

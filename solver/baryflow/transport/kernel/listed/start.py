@@ -18,22 +18,21 @@ _ROUNDS, _MOMENTUM = 20, 0.6
 _TRUST = 6
 
 
-
 @entry
 def soft_best(lists: Lists, price: Floats, best: Floats, reach: Floats) -> None:
     """Each spoke's mean score on its list, and how far its best lies above its worst."""
     for j in range(len(best)):
         total, top, low = 0.0, -np.inf, np.inf
-        for k in range(lists.count[j]):
+        for k in range(lists.length[j]):
             score = lists.gains[j, k] - price[lists.hubs[j, k]]
             total, top, low = total + score, max(top, score), min(low, score)
-        best[j], reach[j] = total / lists.count[j], top - low
+        best[j], reach[j] = total / lists.length[j], top - low
 
 
 @hot
 def _wishes(lists: Lists, price: Floats, j: int, sharpness: float, shares: Floats) -> float:
     """Fill `shares` with a soft choice among a spoke's hubs, and return their sum."""
-    count, top, total = lists.count[j], -np.inf, 0.0
+    count, top, total = lists.length[j], -np.inf, 0.0
     for k in range(count):
         shares[k] = lists.gains[j, k] - price[lists.hubs[j, k]]
         top = max(top, shares[k])
@@ -47,13 +46,7 @@ def _wishes(lists: Lists, price: Floats, j: int, sharpness: float, shares: Float
 
 
 @entry
-def balance(
-    lists: Lists,
-    price: Floats,
-    supply: Floats,
-    masses: Floats,
-    softness: Floats
-) -> None:
+def balance(lists: Lists, price: Floats, supply: Floats, masses: Floats, softness: Floats) -> None:
     """Move each price by its hub's excess demand, as Sinkhorn's algorithm does, but on the lists.
 
     A spoke spreads its mass over the hubs that score within a few `softness` of its best.
@@ -68,7 +61,7 @@ def balance(
         for j in range(len(masses)):
             sharpness = 1 / softness[j]
             scale = masses[j] * (63 / 64) / _wishes(lists, price, j, sharpness, shares)
-            for k in range(lists.count[j]):
+            for k in range(lists.length[j]):
                 hub, asked = lists.hubs[j, k], shares[k] * scale
                 demand[hub] += asked
                 stiffness[hub] += asked * sharpness
@@ -87,7 +80,7 @@ def appeal(lists: Lists, price: Floats, softness: Floats, result: Floats) -> Non
         row = result[j]
         total = _wishes(lists, price, j, 1 / softness[j], row)
         for k in range(ROOM):
-            row[k] = row[k] / total if k < lists.count[j] else -1.0
+            row[k] = row[k] / total if k < lists.length[j] else -1.0
 
 
 @entry
