@@ -30,7 +30,7 @@ test-lowest:
 	.venv-lowest/bin/pytest --numprocesses 2 --dist loadgroup -m "not install"
 
 bench: $(VENV)/installed-dev chromium
-	for name in solver large refine free_masses bounds distances plans scale readers \
+	for name in solver large refine free_masses bounds distances plans spaces scale readers \
 			classifier clustering start app surface mix styles pictures shapes load; do \
 		printf '\n## %s\n\n' $$name; $(BIN)/python -m benchmarks.$$name || exit; \
 	done

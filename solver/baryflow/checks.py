@@ -131,6 +131,12 @@ def check_step(step: Any) -> float:
     return float(step)
 
 
+def check_trim(trim: Any) -> float:
+    if isinstance(trim, bool) or not isinstance(trim, Real) or not 0 <= float(trim) < 1:
+        raise InputError(f"trim must be a share of at least 0 and less than 1, not {trim!r}")
+    return float(trim)
+
+
 def check_tolerance(tol: Any) -> float:
     if not isinstance(tol, Real) or not 0 <= float(tol) < np.inf:
         raise InputError(f"tol must be a finite number that is not negative, not {tol!r}")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from baryflow.checks import Floats, RandomState, check_integer, check_shares
 from baryflow.errors import InputError
 from baryflow.flow import barycenter
-from baryflow.measure import Measure, MeasureLike, as_measures, is_list
+from baryflow.measure import Measure, MeasureLike, as_measures, is_list, require_flat
 from baryflow.measure.gaussian import Gaussian, gaussian_barycenter, matrix_power
 
 _LARGEST_DEFAULT_SIZE = 1000
@@ -88,4 +88,6 @@ def _as_subsets(draws: Iterable[Any]) -> Sequence[Measure]:
         raise InputError(
             f"draws must be a list with an entry for each subset, not one {type(draws).__name__}"
         )
-    return as_measures(draws, noun="subset", bare="draws")
+    subsets = as_measures(draws, noun="subset", bare="draws")
+    require_flat(subsets[0], "combine_posteriors")
+    return subsets

@@ -62,5 +62,6 @@ def _columns(plan: bf.Plan, measures: io.Measures) -> list[tuple[str, NDArray]]:
             columns += [(f"{end}_{name}", values) for name, values in places]
         else:
             columns.append((f"{end}_row", rows[points]))
-    gaps = measures[1].points[moves.col] - measures[0].points[moves.row]
+    starts, stops = measures[0].points[moves.row], measures[1].points[moves.col]
+    gaps = measures[0].geometry.towards(starts, stops)
     return [*columns, ("mass", moves.data), ("distance", np.linalg.norm(gaps, axis=1))]

@@ -35,6 +35,8 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         help=f"the most pixels on a picture's side (default: {io.DEFAULT_RESOLUTION})",
     )
     add("--surface", type=int, metavar="POINTS", help="spread points over a mesh by area")
+    add("--space", choices=io.SPACES, help="sphere for latitudes and longitudes (default: flat)")
+    add("--period", type=float, help="put the numbers on a circle this long, such as 24 for hours")
     add("--match", choices=("name", "position"), default="name", help="how files' columns line up")
 
 

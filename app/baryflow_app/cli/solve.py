@@ -15,6 +15,7 @@ import baryflow as bf
 from baryflow import InputError, io
 from baryflow.bounds import rising_bounds
 from baryflow.flow import State
+from baryflow.measure import require_flat
 from baryflow_app.cli.paths import Files, refuse_overwriting
 from baryflow_app.cli.reading import add_reading_flags, read_inputs
 from baryflow_app.export import grids
@@ -32,6 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--on-bins", action="store_true", help="for histograms: write the result on their bins")
     add("--history", type=Path, metavar="CSV", help="also write the objective at each iteration")
+    add("--left-out", type=Path, metavar="CSV", help="also write the points that --trim leaves out")
     add("-q", "--quiet", action="store_true", help="print only warnings and errors")
 
     add = parser.add_argument_group("the flow").add_argument
@@ -59,6 +61,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--accelerate", action="store_true", help="reach as low an objective sooner")
     add("--median", action="store_true", help="compute the Wasserstein median instead")
+    add("--trim", type=float, default=0.0, metavar="SHARE", help="of each input, to leave out")
     add("--lower-bound", action="store_true", help="say how far the result can be from the best")
     add("--jobs", type=int, help="threads (default: all cores)")
     add_reading_flags(parser)
@@ -73,15 +76,20 @@ def run(arguments: argparse.Namespace) -> None:
             f"--weights has {io.counted(len(arguments.weights), 'value')} for "
             f"{io.counted(len(measures), 'measure')} ({io.listed(measures.names)})"
         )
+    if arguments.lower_bound:
+        require_flat(measures[0], "--lower-bound")
     write = _writer(arguments, measures)
     start = arguments.start if arguments.start in _STARTS else _read_start(arguments, measures)
 
-    with ExitStack() as output, ExitStack() as history_output:
+    with ExitStack() as output, ExitStack() as history_output, ExitStack() as outliers_output:
         particles: BinaryIO = sys.stdout.buffer
         if arguments.output:
             particles = output.enter_context(io.atomic_write(arguments.output))
         history = arguments.history and history_output.enter_context(
             io.atomic_write(arguments.history)
+        )
+        outliers = arguments.left_out and outliers_output.enter_context(
+            io.atomic_write(arguments.left_out)
         )
         rows = []
         for state in _states(arguments, measures, start):
@@ -90,7 +98,9 @@ def run(arguments: argparse.Namespace) -> None:
         particles.write(write(state))
         if history:
             history.write(io.history_csv(rows))
-        _finish(output, history_output)
+        if outliers:
+            outliers.write(_left_out_csv(state, measures))
+        _finish(output, history_output, outliers_output)
     if not arguments.quiet:
         print(summary, file=sys.stderr)
     if state.stop_reason == "max_iter" and state.iteration:
@@ -100,6 +110,8 @@ def run(arguments: argparse.Namespace) -> None:
 def _writer(arguments: argparse.Namespace, measures: io.Measures) -> Callable[[State], bytes]:
     """What makes the output of the last state. Inputs that cannot give it are refused now."""
     suffix = arguments.output.suffix.lower() if arguments.output else ""
+    if arguments.on_bins:
+        require_flat(measures[0], "--on-bins")
     bins = measures.bins if arguments.on_bins else None
     if arguments.on_bins and bins is None:
         raise InputError(
@@ -123,6 +135,17 @@ def _writer(arguments: argparse.Namespace, measures: io.Measures) -> Callable[[S
     )
 
 
+def _left_out_csv(state: State, measures: io.Measures) -> bytes:
+    """A row for each point that is not used whole. A pixel has no row in its file."""
+    inputs = zip(measures.names, measures, measures.rows, state.kept, strict=True)
+    lines = (
+        [name, None if rows is None else rows[at], *measure.points[at].tolist(), kept[at].item()]
+        for name, measure, rows, kept in inputs
+        for at in (kept < 1).nonzero()[0]
+    )
+    return io.csv_bytes(["measure", "row", *measures.columns, "kept"], lines)
+
+
 def _finish(*outputs: ExitStack) -> None:
     """Put each finished file in place, so that one that fails does not discard another."""
     failures = []
@@ -140,13 +163,19 @@ def _check(arguments: argparse.Namespace) -> None:
         raise InputError(f"the output must be a .png, .csv or .npz file, not {arguments.output}")
     if arguments.median and arguments.lower_bound:
         raise InputError("--lower-bound is for the barycenter; it does not apply to --median")
-    refuse_overwriting(arguments.files, arguments.output, arguments.history)
+    if arguments.trim and arguments.lower_bound:
+        raise InputError("--lower-bound is not supported together with --trim")
+    if arguments.left_out and not arguments.trim:
+        raise InputError("--left-out needs --trim, without which no point is left out")
+    refuse_overwriting(arguments.files, arguments.output, arguments.history, arguments.left_out)
 
 
 def _read_start(arguments: argparse.Namespace, measures: io.Measures) -> bf.Measure:
     if not Path(arguments.start).exists():
         raise InputError(f"--start must be {', '.join(_STARTS)} or a file, not {arguments.start!r}")
-    (reading,) = bf.read_measures(arguments.start, group=False).files
+    (reading,) = bf.read_measures(
+        arguments.start, group=False, **measures[0].geometry.keywords
+    ).files
     if len(reading.measures) > 1:
         raise InputError(f"{arguments.start} holds several measures, and a start must be one")
     like = replace(measures.files[0], kind="text", columns=measures.columns)
@@ -173,6 +202,7 @@ def _states(
             n_jobs=arguments.jobs,
             refine=arguments.refine and stage == len(sizes),
             accelerate=arguments.accelerate,
+            trim=arguments.trim,
             towards="median" if arguments.median else "barycenter",
         )
         # Only now, so that a refused argument prints its one line and nothing else.
@@ -194,6 +224,11 @@ def _summary(arguments: argparse.Namespace, measures: io.Measures, state: State)
         f"{io.counted(len(state.points), 'particle')}, objective {state.objective:.10g}, "
         f"{outcome} after {io.counted(state.iteration, 'iteration')}"
     )
+    if state.trim:
+        count = sum(int((kept < 1).sum()) for kept in state.kept)
+        text += (
+            f"\nLeft out {100 * state.trim:.4g}% of each input: {io.counted(count, 'point')} in all"
+        )
     if arguments.lower_bound:
         steps = rising_bounds(measures, arguments.weights, particles=state, n_jobs=arguments.jobs)
         *_, (bound, kind) = tqdm(steps, "Lower bound", leave=False, disable=arguments.quiet or None)

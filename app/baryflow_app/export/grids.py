@@ -20,6 +20,14 @@ _NEIGHBOURS = 8
 _LEAST_BLUR = 0.5  # in cells
 
 
+def kept_parts(state: bf.State, inputs: Sequence[bf.Measure]) -> Sequence[bf.Measure]:
+    """The inputs without what `state` leaves out of them."""
+    if not state.trim:
+        return inputs
+    pairs = zip(inputs, state.kept, strict=True)
+    return [bf.Measure(one.points, one.masses * kept) for one, kept in pairs]
+
+
 def common_canvas(canvases: Sequence[Canvas], limits: Limits) -> Canvas:
     """One that holds them all, with the finest cells and the commoner ink."""
     widths, heights, blocks, darks = zip(*canvases, strict=True)
@@ -30,7 +38,7 @@ def common_canvas(canvases: Sequence[Canvas], limits: Limits) -> Canvas:
 
 
 def picture_png(
-    result: Any,
+    result: bf.State,
     inputs: Sequence[bf.Measure],
     canvas: Canvas,
     on_cancel: Callable[[Callable[[], object]], object] = bool,
@@ -44,7 +52,7 @@ def picture_png(
     offsets = block * ((np.indices((cuts, cuts)).reshape(2, -1).T + 0.5) / cuts - 0.5)
     finer = [
         bf.Measure((one.points[:, None] + offsets).reshape(-1, 2), one.masses.repeat(cuts**2))
-        for one in inputs
+        for one in kept_parts(result, inputs)
     ]
     fine, size = bf.Measure(result.points, result.masses), min(3 * most, _MOST_PARTICLES)
     while len(fine) < size:
@@ -88,7 +96,7 @@ def histogram(result: bf.State, inputs: Sequence[bf.Measure], bins: Floats) -> b
     On a line that limit is the average of the inputs' quantile functions, under the result's pulls.
     """
     order = bins.argsort()
-    rising, totals = bins[order], [one.masses[order].cumsum() for one in inputs]
+    rising, totals = bins[order], [one.masses[order].cumsum() for one in kept_parts(result, inputs)]
     # The pulls of a median fall short of one only where it has landed on an input.
     pulls = np.array(result.pulls)
     pulls[np.argmin(result.squared_distances)] += 1 - pulls.sum()

@@ -119,7 +119,8 @@ class ExportMenu:
         frame, canvas = film.shown, grids.common_canvas(self._canvases, APP_LIMITS)
         towards = "median" if frame.leg.median else "barycenter"
         options = {"weights": frame.leg.weights, "towards": towards, "n_jobs": 1}
-        return grids.picture_png(frame, frame.leg.measures, canvas, task.on_cancel, **options)
+        state = frame.state or solve_again(frame, task)
+        return grids.picture_png(state, frame.leg.measures, canvas, task.on_cancel, **options)
 
     def _npz(self, _: Task, film: Film) -> bytes:
         return measure_npz(film.shown, self.columns)

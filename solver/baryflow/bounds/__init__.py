@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from baryflow.checks import Floats, check_shares
 from baryflow.errors import InputError
-from baryflow.measure import Measure, MeasureLike, as_measure, as_measures
+from baryflow.measure import Measure, MeasureLike, alike, as_measure, as_measures, require_flat
 from baryflow.transport import Halt, check_n_jobs
 from baryflow.transport.distance import (
     check_distances,
@@ -43,7 +43,7 @@ def lower_bound(
         By default the bound is Σ πₙπₖ W₂²(μₙ, μₖ) over n < k, at one transport problem a pair. That
         is the optimum itself for two inputs, and on a line. For more inputs in two or three
         dimensions, `tight` spends a few seconds on a dual bound too, and returns the higher one.
-        Above three dimensions it changes nothing.
+        Above three dimensions it changes nothing, and on a sphere or a circle it is refused.
     """
     if not isinstance(tight, bool | np.bool_):
         raise InputError(f"tight must be True or False, not {tight!r}")
@@ -77,6 +77,8 @@ def rising_bounds(
         Threads for the distances. The dual search uses one.
     """
     given = as_measures(measures)
+    if tight:
+        require_flat(given[0], "the tight bound")
     shares = check_shares(weights, len(given), "weights", of="measures")
     present = np.flatnonzero(shares).tolist()
     inputs, shares = [without_empty_points(given[n]) for n in present], shares[present]
@@ -89,7 +91,7 @@ def rising_bounds(
         )
     if pairwise is None:
         # An input of no weight is neither too large nor too wide, but it keeps its number.
-        absent = Measure(np.zeros((1, dimension)))
+        absent = alike(given[0], np.zeros((1, dimension)))
         kept = dict(zip(present, inputs, strict=True))
         check_distances([kept.get(n, absent) for n in range(len(given))])
     elif not isinstance(pairwise, Real) or not 0 <= float(pairwise) < np.inf:

@@ -15,7 +15,7 @@ from baryflow.classify.nearest import PrototypeIndex
 from baryflow.errors import InputError
 from baryflow.flow import State, barycenter
 from baryflow.flow.quick_kmeans import kmeans_centres
-from baryflow.measure import Measure, MeasureLike, as_measures, is_list, renamed
+from baryflow.measure import Measure, MeasureLike, as_measures, is_list, renamed, require_flat
 from baryflow.measure.normalize import normalize_shape
 from baryflow.transport import Halt, nearest_centres, squared_distances
 
@@ -164,6 +164,7 @@ def read_samples(X: Samples, normalize: bool, like: Measure | None = None) -> tu
     if not is_list(X):
         raise InputError(f"X must be a list of images or measures, not a {type(X).__name__}")
     measures = as_measures(X, like, "sample", bare="sample")
+    require_flat(measures[0], "an estimator")
     if not normalize:
         return measures
     return tuple(renamed(normalize_shape(measure), measure.columns) for measure in measures)

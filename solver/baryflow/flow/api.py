@@ -14,6 +14,7 @@ from baryflow.checks import (
     check_shares,
     check_step,
     check_tolerance,
+    check_trim,
 )
 from baryflow.errors import ConvergenceWarning, InputError
 from baryflow.flow.chain import Chain
@@ -24,7 +25,7 @@ from baryflow.flow.run import Run
 from baryflow.flow.search import engine_like
 from baryflow.flow.start import choose_start
 from baryflow.flow.state import State
-from baryflow.measure import MeasureLike, as_measures, in_order_of
+from baryflow.measure import MeasureLike, as_measures, in_order_of, require_flat
 from baryflow.progress import progress_bar
 from baryflow.transport import choose_engine
 
@@ -47,6 +48,7 @@ def flow(
     refine: bool = False,
     accelerate: bool = False,
     towards: Literal["barycenter", "median"] = "barycenter",
+    trim: float = 0.0,
 ) -> Run:
     """Move particles towards the Wasserstein barycenter, yielding every state on the way.
 
@@ -87,6 +89,9 @@ def flow(
         still exact on the full inputs, and the objective never rises.
     towards : {"barycenter", "median"}
         Minimise Σ πₙ W₂², or Σ πₙ W₂.
+    trim : float in [0, 1)
+        Each input leaves out this share of its mass, chosen with its plan so as to cost least.
+        `state.kept` says which. A named start then uses only the core of each input.
 
     Returns
     -------
@@ -97,10 +102,22 @@ def flow(
     init = in_order_of(inputs[0], init, "init")
     if not isinstance(towards, str) or towards not in _OBJECTIVES:
         raise InputError(f"towards must be 'barycenter' or 'median', not {towards!r}")
-    size, start = choose_start(init, inputs, check_integer(support_size, "support_size"))
+    trim = check_trim(trim)
+    for search, wanted in (("refine", refine), ("masses='free'", are_free(masses))):
+        if wanted:
+            require_flat(inputs[0], search)
+        if wanted and trim:
+            raise InputError(f"{search} is not supported together with trim")
+    size, start = choose_start(init, inputs, check_integer(support_size, "support_size"), trim)
     free_size = size if are_free(masses) else None
     solver = choose_engine(
-        engine, inputs, size, None if free_size else masses, n_jobs, steady=not accelerate
+        engine,
+        inputs,
+        size,
+        None if free_size else masses,
+        n_jobs,
+        steady=not accelerate,
+        trim=trim,
     )
     if free_size and (own := own_particles(init, free_size)):
         solver, start = engine_like(solver, own.masses), lambda *_: own.points

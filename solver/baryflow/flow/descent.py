@@ -42,6 +42,7 @@ def evaluate(problem: Problem, points: Floats) -> State:
         weights=problem.weights,
         pulls=frozen(score.pulls),
         squared_distances=frozen(matching.squared_distances),
+        trim=problem.engine.trim,
         _measures=problem.engine.measures,
         _read_plans=matching.read_plans,
     )
@@ -49,4 +50,4 @@ def evaluate(problem: Problem, points: Floats) -> State:
 
 def move(state: State, step: float) -> Floats:
     # 4. Move: down the gradient of F, which is −2 × velocity. A step of ½ lands on the average.
-    return state.points + 2 * step * state.velocity
+    return state.geometry.move(state.points, 2 * step * state.velocity)

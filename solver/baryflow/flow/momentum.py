@@ -24,7 +24,8 @@ def accelerated(problem: Problem, state: State, step: float) -> Iterator[State]:
         landing, trial, streak = move(state, step), None, streak + 1
         if before is not None:
             carried = min(_MOST_CARRIED, (streak + 0.8) / (streak + 2))
-            trial = evaluate(problem, landing + carried * (landing - before))
+            back = state.geometry.towards(landing, before)
+            trial = evaluate(problem, state.geometry.move(landing, -carried * back))
         if trial is None or not is_lower(trial, state):
             trial, streak = evaluate(problem, landing), 0
         state, before = trial, landing

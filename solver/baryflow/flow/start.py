@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from baryflow.checks import Floats, RandomState, check_integer, check_points, check_random_state
 from baryflow.errors import InputError
 from baryflow.flow.quick_kmeans import kmeans_centres, spread_evenly
-from baryflow.measure import Measure, MeasureLike, as_measure
+from baryflow.measure import FLAT, Measure, MeasureLike, as_measure
 from baryflow.measure.door import has_masses
 from baryflow.transport import Halt
 
@@ -35,7 +35,7 @@ _NAMED = {"kmeans": kmeans_centres, "sample": _sample, "gaussian": _gaussian}
 
 
 def choose_start(
-    init: str | MeasureLike, measures: Sequence[Measure], support_size: int
+    init: str | MeasureLike, measures: Sequence[Measure], support_size: int, trim: float = 0.0
 ) -> tuple[int, Start]:
     """Check `init`; return the support size that it implies, and the start."""
     dimension = measures[0].dimension
@@ -43,7 +43,7 @@ def choose_start(
         if init not in _NAMED:
             names = ", ".join(map(repr, _NAMED))
             raise InputError(f"init must be one of {names} or an array of points, not {init!r}")
-        return support_size, partial(_from_pool, init, measures, support_size)
+        return support_size, partial(_from_pool, init, measures, support_size, trim)
     if has_masses(init):
         shape = as_measure(init, "init")
         check_particles(shape.points, "init", dimension)
@@ -67,16 +67,43 @@ def _from_pool(
     name: str,
     measures: Sequence[Measure],
     size: int,
+    trim: float,
     weights: Floats,
     rng: np.random.Generator,
     halt: Halt,
 ) -> Floats:
-    points = np.concatenate([measure.points for measure in measures])
+    space = measures[0].geometry
+    points = space.embed(np.concatenate([measure.points for measure in measures]))
     masses = np.concatenate([mu.masses * w for mu, w in zip(measures, weights, strict=True)])
+    axes = None if space is FLAT else _own_axes(points, masses)
+    points = points if axes is None else points @ axes
+    if trim:
+        # Particles that begin on the dirt would stay there, so they begin well inside of it.
+        cuts = np.cumsum([len(mu) for mu in measures])[:-1]
+        parts = zip(np.split(points, cuts), np.split(masses, cuts), strict=True)
+        masses = np.concatenate([_core(*part, (1 - trim) ** 2) for part in parts])
     present = masses > 0
     if not present.all():
         points, masses = points[present], masses[present]
-    return _NAMED[name](points, masses / masses.sum(), size, rng, halt)
+    start = _NAMED[name](points, masses / masses.sum(), size, rng, halt)
+    return start if axes is None else space.place(start @ axes.T)
+
+
+def _own_axes(vectors: Floats, masses: Floats) -> Floats:
+    """Axes that turn with the data, so that no start depends on where the map has its zero."""
+    axes = np.linalg.eigh(vectors.T * masses @ vectors)[1]
+    return axes * np.where(masses @ (vectors @ axes) ** 3 < 0, -1, 1)
+
+
+def _core(points: Floats, masses: Floats, share: float) -> Floats:
+    """The masses of that share of a cloud which lies nearest its median."""
+    ranks, total = points.argsort(axis=0), masses.sum()
+    middles = (masses[ranks].cumsum(axis=0) < total / 2).sum(axis=0)
+    axes = np.arange(points.shape[1])
+    gaps = points - points[ranks[middles, axes], axes]
+    order, core = np.vecdot(gaps, gaps).argsort(kind="stable"), np.empty(len(masses))
+    core[order] = np.diff(masses[order].cumsum().clip(max=share * total), prepend=0)
+    return core
 
 
 def spacing(points: Floats) -> float:
@@ -94,9 +121,10 @@ def resize(points: ArrayLike, support_size: int, random_state: RandomState = 0) 
 def _resize(shape: Measure, size: int, rng: np.random.Generator, halt: Halt) -> Floats:
     if size == len(shape):
         return shape.points
+    space, present = shape.geometry, shape.masses > 0
+    points = space.embed(shape.points)
     if size < len(shape):
-        present = shape.masses > 0
-        return kmeans_centres(shape.points[present], shape.masses[present], size, rng, halt)
-    copies = shape.points[spread_evenly(shape.masses, size)]
+        return space.place(kmeans_centres(points[present], shape.masses[present], size, rng, halt))
+    copies = points[spread_evenly(shape.masses, size)]
     # Copies that sat exactly on each other would be a tie for every plan to break.
-    return copies + rng.normal(scale=0.2 * spacing(shape.points), size=copies.shape)
+    return space.place(copies + rng.normal(scale=0.2 * spacing(points), size=copies.shape))

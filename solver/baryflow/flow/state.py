@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from baryflow.checks import Floats, frozen
-from baryflow.measure import Measure
+from baryflow.measure import Measure, Space, whereabouts
+from baryflow.transport.arcs import mean_targets
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 StopReason = Literal["converged", "max_iter"]
+
+_KEPT_DIGITS = 10  # So that a point that is kept whole has exactly 1.
 
 
 def mass_norm(vectors: Floats, masses: Floats) -> float:
@@ -39,15 +42,17 @@ class State:
         F less the spread of the inputs' means, which no particle can change. For a median it is
         the objective.
     velocity : ndarray of shape (m, d)
-        The full step: Σ pullsₙ (targetsₙ − points).
+        The full step: Σ pullsₙ (targetsₙ − points). On a sphere, degrees of arc north and east.
     weights : ndarray of shape (N,)
         The inputs' weights π.
     pulls : ndarray of shape (N,)
         Each input's share in the velocity: π for a barycenter, Weiszfeld's for a median.
     squared_distances : ndarray of shape (N,)
-        W₂² to each input.
+        W₂² to each input or, with `trim`, to what is kept of it, scaled to a mass of one.
     stop_reason : {None, "converged", "max_iter"}
         None until the last state. After "max_iter", pass the state as `init` to go on.
+    trim : float
+        The share of each input that is left out.
     """
 
     iteration: int
@@ -62,11 +67,24 @@ class State:
     _measures: tuple[Measure, ...] = field(kw_only=True)
     _read_plans: Callable[[], list["csr_array"]] = field(kw_only=True)
     stop_reason: StopReason | None = None
+    trim: float = field(default=0.0, kw_only=True)
 
     @property
     def columns(self) -> tuple[str, ...] | None:
         """The coordinates' names, if the inputs had any."""
         return self._measures[0].columns
+
+    @property
+    def space(self) -> str:
+        return self._measures[0].space
+
+    @property
+    def period(self) -> float | None:
+        return self._measures[0].period
+
+    @property
+    def geometry(self) -> Space:
+        return self._measures[0].geometry
 
     @property
     def velocity_norm(self) -> float:
@@ -82,11 +100,20 @@ class State:
     def targets(self) -> Floats:
         """Where each input sends each particle on average, of shape (N, m, d)."""
         pairs = zip(self.plans, self._measures, strict=True)
-        return frozen(np.stack([plan @ mu.points / plan.sum(1)[:, None] for plan, mu in pairs]))
+        return frozen(np.stack([mean_targets(plan, self.points, mu) for plan, mu in pairs]))
+
+    @cached_property
+    def kept(self) -> tuple[Floats, ...]:
+        """For each input, the share of each point's mass that is used. 0 marks an outlier."""
+        shares = tuple(np.ones(len(mu)) for mu in self._measures)
+        for n, mu in enumerate(self._measures if self.trim else ()):
+            used = self.plans[n].sum(axis=0) * (1 - self.trim)
+            np.divide(used, mu.masses, out=shares[n], where=mu.masses > 0)
+        return tuple(frozen(each.round(_KEPT_DIGITS).clip(0, 1)) for each in shares)
 
     def __repr__(self) -> str:
-        size, dimension = self.points.shape
+        size, where = len(self.points), whereabouts(self._measures[0])
         return (
-            f"<State {self.iteration}: {size} particles in {dimension}-D, "
+            f"<State {self.iteration}: {size} particles {where}, "
             f"objective={self.objective:.6g}, stop_reason={self.stop_reason!r}>"
         )

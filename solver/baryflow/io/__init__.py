@@ -12,6 +12,7 @@ from baryflow.io.options import (
     FOREGROUNDS,
     KINDS,
     SEPARATORS,
+    SPACES,
     ReadOptions,
 )
 from baryflow.io.pictures import colour_levels

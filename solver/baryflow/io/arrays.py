@@ -16,6 +16,7 @@ from baryflow.io.matrices import as_picture, read_matrices
 from baryflow.io.options import ReadOptions
 from baryflow.io.reading import WARNING, FileReading, join_parts, listed
 from baryflow.io.table import Table, read_table
+from baryflow.io.table.spaces import SPACE_COLUMN, with_stated_space
 from baryflow.measure.names import MASS_NAMES, has_role, is_familiar, role_key
 
 _KIND = "array"
@@ -39,6 +40,8 @@ def read_npz(file: str, data: bytes, options: ReadOptions, limits: Limits) -> Fi
         cells += array.size
     if {"indices", "indptr", "format"} <= set(arrays):
         raise InputError("a sparse matrix cannot be read as measures; save it as a dense array")
+    if SPACE_COLUMN in arrays:
+        options = with_stated_space(options, arrays.pop(SPACE_COLUMN))
     return read_arrays(file, arrays, options, limits)
 
 

@@ -31,7 +31,7 @@ class Kind:
 
 
 _PICTURE = ("mass", "foreground", "resolution")
-_COLUMNS = ("kind", "columns", "mass", "group")
+_COLUMNS = ("kind", "columns", "mass", "group", "space", "period")
 _TEXT = Kind(
     "delimited", "read_delimited", (*_COLUMNS, "header", "separator", "decimal", "encoding")
 )
@@ -104,7 +104,7 @@ def applicable_options(file: str, data: bytes, options: ReadOptions) -> tuple[st
     with suppress(InputError):
         names = recognise(file, data, options).options
         if options.kind == "picture" and "kind" in names:
-            names = (*(name for name in names if name not in ("mass", "group")), *_PICTURE)
+            names = (*(name for name in names if name not in _COLUMNS[2:]), *_PICTURE)
         return names
     return ("kind",) if data and opening_text(data) is not None else ()
 

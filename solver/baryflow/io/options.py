@@ -6,17 +6,21 @@ from typing import Any, Literal
 
 from baryflow.checks import check_integer
 from baryflow.errors import InputError, Suggestion
+from baryflow.measure import choose_space
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 DECIMALS = {"point": ".", "comma": ","}
 FOREGROUNDS = ("dark", "light")
 KINDS = ("picture", "table")
+SPACES = ("flat", "sphere")
 DEFAULT_RESOLUTION = 128
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """How to read a file. None means "infer it"; an option that does not apply is ignored.
+
+    A space is never ignored: a file that cannot lie in it is refused.
 
     Each field is a keyword of `read_measures`, and docs/formats.md has a table of their values.
     """
@@ -33,6 +37,8 @@ class ReadOptions:
     kind: str | None = None
     resolution: int | None = None
     surface: int | None = None
+    space: str | None = None
+    period: float | None = None
 
     def __post_init__(self) -> None:
         if self.columns is not None:
@@ -51,6 +57,7 @@ class ReadOptions:
             not isinstance(self.header, int) or self.header is True or self.header < 0
         ):
             raise InputError(f"header must be a row number, or 0 for none, not {self.header!r}")
+        choose_space(self.space, self.period)
         self._choose("separator", SEPARATORS)
         self._choose("decimal", DECIMALS)
         self._choose("foreground", {name: name for name in FOREGROUNDS})

@@ -13,9 +13,9 @@ from baryflow.io.limits import Limits
 from baryflow.io.options import ReadOptions, ask
 from baryflow.io.reading import WARNING, FileReading, Measures, Remark, listed
 from baryflow.io.table.advice import date_line_note
-from baryflow.measure import renamed
+from baryflow.measure import FLAT, SPHERE, choose_space, renamed
 from baryflow.measure.columns import LooseNames, column_order, name_key
-from baryflow.measure.names import default_columns
+from baryflow.measure.names import default_columns, site_axes
 
 PathLike = str | os.PathLike[str]
 
@@ -46,8 +46,8 @@ def read_measures(
         The largest input to accept.
     **options
         Overrides for what is otherwise inferred: `columns`, `mass`, `group`, `header`,
-        `separator`, `decimal`, `encoding`, `sheet`, `foreground`, `kind`, `resolution` and
-        `surface`. See docs/formats.md.
+        `separator`, `decimal`, `encoding`, `sheet`, `foreground`, `kind`, `resolution`,
+        `surface`, `space` and `period`. See docs/formats.md.
 
     Returns
     -------
@@ -118,7 +118,11 @@ def read_file(file: str, data: bytes, options: ReadOptions, limits: Limits) -> F
     """Read a file's content. `file` only names it, in the result and in errors."""
     with errors_in(file):
         limits.check("file_bytes", len(data))
-        return recognise(file, data, options).read(file, data, options, limits)
+        reading = recognise(file, data, options).read(file, data, options, limits)
+        space = choose_space(options.space, options.period)
+        if space is not FLAT and reading.measures[0].space == "flat":
+            raise InputError(f"a picture or a mesh cannot be read as points {space.phrase}")
+        return reading
 
 
 def combine(readings: Sequence[FileReading], *, match: str = "name") -> Measures:
@@ -137,7 +141,7 @@ def combine(readings: Sequence[FileReading], *, match: str = "name") -> Measures
     return Measures(
         measures,
         measure_names(aligned),
-        reference.columns or default_columns(reference.dimension),
+        reference.columns or default_columns(reference.dimension, measures[0].space),
         aligned,
     )
 
@@ -161,6 +165,14 @@ def _load(path: Path, limits: Limits) -> bytes:
 def align(reading: FileReading, reference: FileReading, match: str) -> FileReading:
     """`reading` with its coordinates in the order of those of `reference`."""
     wanted, own = reference.columns, reading.columns
+    space, own_space = (each.measures[0].geometry for each in (reference, reading))
+    if own_space != space:
+        options = {"space": space.name if space.period is None else None, "period": space.period}
+        raise ask(
+            f"{reference.file} is {space.phrase} but {reading.file} is {own_space.phrase}: "
+            f"set the {'space' if space.period is None else 'period'} option",
+            {f"Read it {space.phrase}": options},
+        )
     if reading.dimension != reference.dimension:
         sides = [
             f"{r.file} is {r.dimension}-D" + (f" ({listed(r.columns)})" if r.columns else "")
@@ -175,6 +187,8 @@ def align(reading: FileReading, reference: FileReading, match: str) -> FileReadi
     if wanted is None or own == wanted:
         return reading
     order = column_order(own or (), wanted)
+    if space is SPHERE and site_axes(own or ()) == site_axes(wanted) == (0, 1):
+        order = [0, 1]
     if order is not None and order == sorted(order):
         return reading
     if match == "name" and order is not None:

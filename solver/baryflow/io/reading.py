@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from baryflow.checks import Floats
 from baryflow.errors import CloseCall, InputError, Suggestion, shortened
-from baryflow.measure import Measure
+from baryflow.measure import Measure, whereabouts
 
 # Starts a note that the user must hear of, where no option would help.
 WARNING = "Warning: "
@@ -100,7 +100,7 @@ class FileReading:
         masses = f"masses from {self.mass}" if self.mass else "equal masses"
         return (
             f"{counted(len(self.measures), 'measure')}{split}, "
-            f"{counted(self.point_count, 'point')} in {self.dimension}-D{names}, {masses}"
+            f"{counted(self.point_count, 'point')} {whereabouts(self.measures[0])}{names}, {masses}"
         )
 
 

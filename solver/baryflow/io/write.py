@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from baryflow.errors import InputError
+from baryflow.io.table.spaces import SPACE_COLUMN, space_text
 from baryflow.measure import Measure, MeasureLike, as_measure
 from baryflow.measure import names as meaning
 from baryflow.measure.columns import LooseNames
@@ -24,18 +25,26 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
 
 
 def measure_csv(result: MeasureLike, columns: Sequence[str] | None = None) -> bytes:
-    """A row for each point: its coordinates under the names in `columns`, then `mass`."""
+    """A row for each point: its coordinates under the names in `columns`, `mass`, and any space."""
     measure = as_measure(result)
-    rows = np.column_stack([measure.points, measure.masses]).tolist()
-    return csv_bytes([*_coordinate_names(measure, columns), "mass"], rows)
+    rows, space = np.column_stack([measure.points, measure.masses]).tolist(), _stated(measure)
+    header = [*_coordinate_names(measure, columns), "mass", *space]
+    return csv_bytes(header, ([*row, *space.values()] for row in rows))
 
 
 def measure_npz(result: MeasureLike, columns: Sequence[str] | None = None) -> bytes:
-    """The arrays `points` (m, d), `masses` (m,) and `columns` (d,)."""
+    """The arrays `points` (m, d), `masses` (m,) and `columns` (d,), and any space and trim."""
     measure, file = as_measure(result), io.BytesIO()
     names = np.array(_coordinate_names(measure, columns))
-    np.savez_compressed(file, points=measure.points, masses=measure.masses, columns=names)
+    more: dict[str, Any] = _stated(measure)
+    if isinstance(trim := getattr(result, "trim", 0), float) and trim:
+        more["trim"] = trim
+    np.savez_compressed(file, points=measure.points, masses=measure.masses, columns=names, **more)
     return file.getvalue()
+
+
+def _stated(measure: Measure) -> dict[str, str]:
+    return {} if measure.space == "flat" else {SPACE_COLUMN: space_text(measure.geometry)}
 
 
 def history_row(state: Any) -> tuple[int, int, float, float, float]:
@@ -62,7 +71,9 @@ def _coordinate_names(measure: Measure, columns: Sequence[str] | None) -> list[s
     """`columns`, with a suffix on any that would not be read back as a coordinate."""
     if columns is None and not isinstance(measure.columns, LooseNames):
         columns = measure.columns
-    names = meaning.default_columns(measure.dimension) if columns is None else columns
+    names = (
+        meaning.default_columns(measure.dimension, measure.space) if columns is None else columns
+    )
     if len(names) != measure.dimension:
         raise InputError(f"{len(names)} column names were given for {measure.dimension}-D points")
     counters = meaning.sampler_columns(names)

@@ -10,13 +10,17 @@ from baryflow.measure.image import INTENSITY, foreground_points, otsu_threshold
 from baryflow.measure.measure import (
     Measure,
     MeasureLike,
+    alike,
     as_measure,
     as_measures,
     in_order_of,
     renamed,
+    require_flat,
     to_grid,
+    whereabouts,
 )
 from baryflow.measure.names import default_columns
+from baryflow.measure.space import FLAT, SPHERE, Circle, Space, choose_space
 
 # Pickles of releases 0.1 and 0.2 name this module.
 sys.modules["baryflow.columns"] = sys.modules["baryflow.measure.columns"]

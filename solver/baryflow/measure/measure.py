@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from baryflow.checks import Floats, as_array, check_points, check_shares, refuse_bin_edges
-from baryflow.errors import InputError, warn_of_input
+from baryflow.errors import InputError, errors_in, warn_of_input
 from baryflow.measure import door
 from baryflow.measure.columns import LooseNames, column_order
 from baryflow.measure.grid import grid_points, gridded
 from baryflow.measure.image import image_points
+from baryflow.measure.names import latitude_axis, site_axes
+from baryflow.measure.space import FLAT, SPHERE, Space, choose_space
 
 _HISTOGRAM_ROUNDING = 1e-4
 
@@ -31,11 +33,18 @@ class Measure:
         Non-negative, and scaled to sum to one. Equal by default.
     columns : list of d names, optional
         Measures that have names are lined up by them, and others by position.
+    space : {"flat", "sphere"}, optional
+        On a sphere the points are (n, 2) degrees of latitude and longitude, in that order unless
+        `columns` name them otherwise. Distances are then degrees of arc.
+    period : float, optional
+        Puts (n,) points on a circle of this length, such as 24 for hours. `space` is then "circle".
     """
 
     points: Floats
     masses: Floats
     columns: tuple[str, ...] | None = None
+    space: str = "flat"
+    period: float | None = None
 
     def __init__(
         self,
@@ -43,7 +52,11 @@ class Measure:
         masses: ArrayLike | None = None,
         *,
         columns: Sequence[str] | None = None,
+        space: str | None = None,
+        period: float | None = None,
     ) -> None:
+        inherits = space is None and period is None
+        geometry = _space_of(points) if inherits else choose_space(space, period)
         points, masses, own = door.read_object(points, masses)
         points, columns = check_points(points), own if columns is None else columns
         if masses is not None and points.shape[1] == 1:
@@ -56,6 +69,18 @@ class Measure:
                 raise InputError(f"columns must be a list of {self.dimension} names")
             names = columns if isinstance(columns, LooseNames) else tuple(map(str, columns))
             object.__setattr__(self, "columns", names)
+        if geometry is not FLAT:
+            self._settle_in(geometry)
+
+    def _settle_in(self, geometry: Space) -> None:
+        names = self.columns
+        if geometry is SPHERE and names and len(names) == 2 and latitude_axis(names):
+            object.__setattr__(self, "points", check_points(self.points[:, ::-1]))
+            turned = LooseNames(names[::-1]) if isinstance(names, LooseNames) else names[::-1]
+            object.__setattr__(self, "columns", turned)
+        geometry.check(self.points)
+        object.__setattr__(self, "space", geometry.name)
+        object.__setattr__(self, "period", geometry.period)
 
     @classmethod
     def from_image(
@@ -89,14 +114,21 @@ class Measure:
         return self.points.shape[1]
 
     @property
+    def geometry(self) -> Space:
+        """For the library's own use: how to measure and move in `space`."""
+        return FLAT if self.space == "flat" else choose_space(self.space, self.period)
+
+    @property
     def mean(self) -> Floats:
-        return np.einsum("i,ik->k", self.masses, self.points)
+        """On a sphere or a circle, the mean direction."""
+        space = self.geometry
+        return space.place(np.einsum("i,ik->k", self.masses, space.embed(self.points))[None])[0]
 
     def __len__(self) -> int:
         return len(self.points)
 
     def __repr__(self) -> str:
-        return f"<Measure: {len(self)} points in {self.dimension}-D>"
+        return f"<Measure: {len(self)} points {whereabouts(self)}>"
 
 
 class _HasMasses(Protocol):
@@ -118,6 +150,7 @@ def to_grid(
     measure's mean. Mass beyond the outermost cells is put on them, with an `InputWarning`.
     """
     given = as_measure(measure)
+    require_flat(given, "to_grid")
     return gridded(given.points, given.masses, shape, spacing, origin)
 
 
@@ -136,12 +169,41 @@ def as_measure(
     else:
         try:
             points, masses, columns = door.read_object(value, None, bare)
-            measure = Measure(points, masses, columns=columns)
+            measure = Measure(points, masses, columns=columns, **_space_of(value).keywords)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
         if bare == "points" and masses is None and columns is None:
             door.warn_if_picture(value, measure.points, name)
+    if like:
+        _require_same_space(measure, name, like, "the others are")
     return _lined_up(measure, like.columns, name) if like and like.columns else measure
+
+
+def alike(model: Measure, points: ArrayLike, masses: ArrayLike | None = None) -> Measure:
+    """A measure in the space of `model`."""
+    return Measure(points, masses, **model.geometry.keywords)
+
+
+def whereabouts(measure: Measure) -> str:
+    return f"in {measure.dimension}-D" if measure.space == "flat" else measure.geometry.phrase
+
+
+def require_flat(measure: Measure, feature: str) -> None:
+    if measure.space != "flat":
+        raise InputError(f"{feature} is not supported {measure.geometry.phrase}")
+
+
+def _space_of(value: Any) -> Space:
+    """That of a measure or a state. Whatever else there is, is flat."""
+    return value.geometry if isinstance(getattr(type(value), "space", 0), str | property) else FLAT
+
+
+def _require_same_space(measure: Measure, name: str, like: Measure, subject: str) -> None:
+    if (measure.space, measure.period) != (like.space, like.period):
+        raise InputError(
+            f"the measures are in different spaces: {name} is {measure.geometry.phrase}, but "
+            f"{subject} {like.geometry.phrase}"
+        )
 
 
 def as_measures(
@@ -165,6 +227,9 @@ def as_measures(
     measures = [as_measure(value, f"{noun} {n}", bare=bare) for n, value in enumerate(given)]
     if not measures:
         raise InputError("no measures were given: the list is empty")
+    model, subject = (like, "the others are") if like else (measures[0], f"{noun} 0 is")
+    for n, measure in enumerate(measures):
+        _require_same_space(measure, f"{noun} {n}", model, subject)
     if columns := next((each.columns for each in (like, *measures) if each and each.columns), None):
         measures = [_lined_up(each, columns, f"{noun} {n}") for n, each in enumerate(measures)]
     for n, measure in enumerate(measures):
@@ -182,12 +247,19 @@ def as_measures(
 
 
 def in_order_of(like: Measure, particles: Any, name: str) -> Any:
-    """Particles with their named coordinates ordered as in `like`. A frame becomes an array."""
+    """Particles with their named coordinates ordered as in `like`. A frame becomes an array.
+
+    Bare points are taken to be in the space of `like`.
+    """
     if door.has_masses(particles):
-        return (
-            as_measure(particles, name, like) if getattr(particles, "columns", None) else particles
-        )
-    return as_measure(particles, name, like).points if door.has_names(particles) else particles
+        plain = not getattr(particles, "columns", None) and _space_of(particles) == like.geometry
+        return particles if plain else as_measure(particles, name, like)
+    if like.space != "flat" and not isinstance(particles, str):
+        with errors_in(name):
+            particles = alike(like, particles)
+    elif not door.has_names(particles):
+        return particles
+    return as_measure(particles, name, like).points
 
 
 def renamed(
@@ -205,6 +277,8 @@ def _lined_up(measure: Measure, columns: tuple[str, ...], name: str) -> Measure:
     own = measure.columns
     if own == columns or (own is None and measure.dimension != len(columns)):
         return measure
+    if own and measure.space == "sphere" and site_axes(own) == site_axes(columns) == (0, 1):
+        return renamed(measure, columns)
     order = None if own is None else column_order(own, columns)
     if own is not None and order is None:
         clash = f"{name} has the columns {list(own)}, not {list(columns)}"

@@ -12,6 +12,9 @@ from baryflow.measure.columns import name_key
 MASS_NAMES = ("mass", "masses", "weight", "weights")
 GROUP_NAMES = ("measure", "group", "label", "class", "subset", "labels")
 
+LATITUDE = r"(.*[ _.]|decimal)?lat(itude)?"
+LONGITUDE = r"(.*[ _.]|decimal)?(lon|lng|long|longitude)"
+
 _UNIT_SUFFIX = re.compile(r"(?<=\w) ?[(\[][^()\[\]]*[)\]]$")
 _AXIS = re.compile(r"[xyz]|[xv]_?\d+|values?")
 _INDEX = re.compile(r"|#|unnamed: \d+(\.\d+)?|\.\.\.1")
@@ -91,8 +94,27 @@ def is_familiar(name: str) -> bool:
     return has_role(name) or is_axis_name(name)
 
 
-def default_columns(dimension: int) -> tuple[str, ...]:
+def site_axes(names: Sequence[str]) -> tuple[int | None, int | None]:
+    """Which of these names is the latitude, and which the longitude. On maps they are y and x."""
+    keys = list(map(role_key, names))
+
+    def find(*patterns: str) -> int | None:
+        found = (at for one in patterns for at, key in enumerate(keys) if re.fullmatch(one, key))
+        return next(found, None)
+
+    return find(LATITUDE, "y"), find(LONGITUDE, "x")
+
+
+def latitude_axis(names: Sequence[str]) -> int:
+    """Of two columns on a sphere, the latitude is the first, unless either name says otherwise."""
+    latitude, longitude = site_axes(names)
+    return int(longitude == 0) if latitude is None else latitude
+
+
+def default_columns(dimension: int, space: str = "flat") -> tuple[str, ...]:
     """Names for coordinates that came without any."""
+    if space == "sphere":
+        return ("latitude", "longitude")
     if dimension <= 3:
         return ("x", "y", "z")[:dimension]
     return tuple(f"x{axis + 1}" for axis in range(dimension))

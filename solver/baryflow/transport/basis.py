@@ -1,12 +1,13 @@
 """One problem's tree: the plan and the potentials that it stands for."""
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from baryflow.checks import Floats
+from baryflow.transport.arcs import Arcs
 from baryflow.transport.gains import point_gains, table_gains
 from baryflow.transport.kernel.batch import Clouds
 from baryflow.transport.kernel.listed.start import node_crumbs
@@ -20,14 +21,6 @@ Rows = NDArray[np.intp]
 Side = TypeVar("Side")
 
 _COSTS_AT_ONCE = 2**20
-
-
-class Arcs(NamedTuple):
-    """Each node's arc to its parent. Some carry no mass, and the root's is only a placeholder."""
-
-    rows: Rows
-    columns: Rows
-    masses: Floats
 
 
 class Tree:
@@ -61,7 +54,7 @@ class Tree:
         self._is_planted, self._memory = True, None
 
     def solve_points(self, row_points: Floats, column_points: Floats, kind: int) -> None:
-        """For distances or squared arcs, which are computed as they are needed."""
+        """For distances, arcs or their squares, which are computed as they are needed."""
         if not self._is_planted and row_points.shape[1] <= AXES:
             self.solve_squared(row_points, column_points)  # Quickly found, and a good start.
         hub_points, spoke_points = self._turned(row_points, column_points)
@@ -97,6 +90,7 @@ class Tree:
         return (rows, columns) if self._rows_are_hubs else (columns, rows)
 
     def arcs(self) -> Arcs:
+        """Each node's arc to its parent. The root's is only a placeholder, without mass."""
         hubs, root, parent, flow = self._basis
         nodes, above = np.arange(len(parent)), parent.astype(np.intp)
         above[root] = hubs + np.argmax(parent[hubs:] == root)  # One of its children's arcs again.

@@ -8,7 +8,7 @@ import numpy as np
 
 from baryflow.checks import Floats
 from baryflow.errors import InputError
-from baryflow.measure import Measure, MeasureLike, as_measures
+from baryflow.measure import Measure, MeasureLike, alike, as_measures
 from baryflow.transport import CORES, Halt, Matching, choose_engine, squared_distances
 from baryflow.transport.limits import check_pairs
 
@@ -25,14 +25,17 @@ def wasserstein(mu: MeasureLike, nu: MeasureLike, p: int = 2) -> float:
     if check_power(p) == 1:
         check_distances([first, second], p=1)
         return earth_movers_distance(first, second, CORES, Halt())
+    if first.space != "flat":
+        check_distances([first, second])
+        return float(np.sqrt(squared_distances_from(first, [second], None, Halt())[0]))
     return float(np.sqrt(squared_distances([(first, second)])[0]))
 
 
 def interpolate(mu: MeasureLike, nu: MeasureLike, t: float) -> Measure:
     """The measure a share `t` of the way from `mu` to `nu`, along their W₂ geodesic.
 
-    Each piece of the optimal plan moves in a straight line, so there are fewer points than the two
-    measures have together. For 0 < t < 1 they come in the same order, with the same masses.
+    Each piece of the optimal plan moves along a line or an arc, so there are fewer points than the
+    two measures have together. For 0 < t < 1 they come in the same order, with the same masses.
     It is the exact barycenter under the weights (1 − t, t).
     """
     if isinstance(t, bool) or not isinstance(t, Real) or not 0 <= float(t) <= 1:
@@ -44,12 +47,18 @@ def interpolate(mu: MeasureLike, nu: MeasureLike, t: float) -> Measure:
     check_distances([first, second])
     plan = _match(first, [second], None, Halt()).read_plans()[0].tocoo()
     starts, stops = first.points[plan.row], second.points[plan.col]
-    return Measure(starts + share * (stops - starts), plan.data, columns=ends[0].columns)
+    space = first.geometry
+    between = space.move(starts, share * space.towards(starts, stops))
+    return Measure(between, plan.data, columns=ends[0].columns, **space.keywords)
 
 
 def without_empty_points(measure: Measure) -> Measure:
     present = measure.masses > 0
-    return measure if present.all() else Measure(measure.points[present], measure.masses[present])
+    return (
+        measure
+        if present.all()
+        else alike(measure, measure.points[present], measure.masses[present])
+    )
 
 
 def check_power(p: object) -> int:
@@ -64,12 +73,16 @@ def check_distances(
     """Refuse the largest pair among `measures`, or across to `others`, and warn of wide ranges."""
     sizes = sorted(np.count_nonzero(measure.masses) for measure in measures)
     partners = [np.count_nonzero(other.masses) for other in others] or sizes[:-1]
-    if not partners or p == measures[0].dimension == 1:
+    if not partners or (p == 1 and _is_on_a_line(measures[0])):
         return  # Nothing is solved, or only by sorting.
     size, other_size = int(sizes[-1]), int(max(partners))
     check_pairs(size, other_size)
     # An engine warns when it first measures its inputs.
     _ = choose_engine("auto", (*measures, *others), 1, None, 1).sizes
+
+
+def _is_on_a_line(measure: Measure) -> bool:
+    return measure.dimension == 1 and measure.space == "flat"
 
 
 def squared_distances_from(
@@ -88,10 +101,13 @@ def _match(measure: Measure, others: Sequence[Measure], n_jobs: int | None, halt
 def distance_tree(first: Measure, second: Measure, p: int, threads: int, halt: Halt) -> "Tree":
     """The optimal tree between measures that have passed `check_distances`."""
     from baryflow.transport.basis import Tree
-    from baryflow.transport.kernel.listed.gains import DISTANCE
+    from baryflow.transport.kernel.listed.gains import ARC, DISTANCE, SQUARED_ARC
 
     tree = Tree(first.masses, second.masses, threads, halt)
-    if p == 2 or first.dimension == 1:  # On a line, sorting is best under either cost.
+    if first.space != "flat":
+        starts, ends = (first.geometry.embed(each.points) for each in (first, second))
+        tree.solve_points(starts, ends, ARC if p == 1 else SQUARED_ARC)
+    elif p == 2 or first.dimension == 1:  # On a line, sorting is best under either cost.
         tree.solve_squared(first.points, second.points)
     else:
         tree.solve_points(first.points, second.points, DISTANCE)
@@ -100,11 +116,12 @@ def distance_tree(first: Measure, second: Measure, p: int, threads: int, halt: H
 
 def earth_movers_distance(first: Measure, second: Measure, threads: int, halt: Halt) -> float:
     """W₁ between measures that have passed `check_distances`."""
-    if first.dimension == 1:
+    if _is_on_a_line(first):
         # The area between the two distribution functions.
         places = np.concatenate([first.points, second.points])[:, 0]
         order = places.argsort()
         surplus = np.concatenate([first.masses, -second.masses])[order].cumsum()
         return float(np.abs(surplus[:-1]) @ np.diff(places[order]))
     rows, columns, masses = distance_tree(first, second, 1, threads, halt).arcs()
-    return float(masses @ np.linalg.norm(second.points[columns] - first.points[rows], axis=1))
+    ways = first.geometry.towards(first.points[rows], second.points[columns])
+    return float(masses @ np.linalg.norm(ways, axis=1))

@@ -10,6 +10,7 @@ import numpy as np
 
 from baryflow.checks import Floats
 from baryflow.measure import Measure
+from baryflow.measure.space import Round
 from baryflow.transport.kernel.sieve import AXES
 from baryflow.transport.limits import check_problem_size, warn_if_unresolved
 from baryflow.transport.neighbours import MERGED, merge_neighbours
@@ -45,8 +46,10 @@ class Engine(ABC):
 
     most_pairs: ClassVar[int]  # particles × points of one input
 
-    def __init__(self, measures: tuple[Measure, ...], masses: Floats, threads: int) -> None:
-        self.masses, self.threads, self.halt = masses, threads, Halt()
+    def __init__(
+        self, measures: tuple[Measure, ...], masses: Floats, threads: int, trim: float = 0.0
+    ) -> None:
+        self.masses, self.threads, self.trim, self.halt = masses, threads, trim, Halt()
         self._take(measures)
 
     def _take(self, measures: tuple[Measure, ...]) -> None:
@@ -57,7 +60,10 @@ class Engine(ABC):
     def sizes(self) -> Sizes:
         """Measured on first use, so that setting up a run never waits for the compiler."""
         if self._sizes is None:
-            self._sizes = measure_sizes(self._inputs)
+            space, inputs = self.measures[0].geometry, self._inputs
+            if isinstance(space, Round):
+                inputs = inputs._replace(points=space.radius * space.embed(inputs.points))
+            self._sizes = measure_sizes(inputs)
             warn_if_unresolved(self._sizes)
         return self._sizes
 

@@ -17,7 +17,11 @@ def _padded(hubs: int) -> int:
 
 
 def point_gains(hub_points: Floats, spoke_points: Floats, kind: int) -> Source:
-    """Gains of the kind PRODUCT, for which each side should be centred, DISTANCE or ARC."""
+    """Gains of any kind but TABLE. For PRODUCT each side should be centred."""
+    if kind >= ARC:
+        hub_points, spoke_points = (
+            np.pad(side, ((0, 0), (0, 3 - side.shape[1]))) for side in (hub_points, spoke_points)
+        )
     dimension = hub_points.shape[1]
     rounding, table = float(3 + np.sqrt(dimension)) * _EPSILON, np.empty((0, 0))
 
@@ -27,8 +31,8 @@ def point_gains(hub_points: Floats, spoke_points: Floats, kind: int) -> Source:
         filled[: len(first)] = first
         panels = filled.reshape(-1, WIDTH, dimension).transpose(0, 2, 1).copy()
         if kind != PRODUCT:
-            blur = rounding * (16 if kind == ARC else 1)
-            return Gains(kind, len(first), points, panels, table, np.zeros(len(points)), blur)
+            axes, blur = (filled.T.copy(), 16 * rounding) if kind >= ARC else (table, rounding)
+            return Gains(kind, len(first), points, panels, axes, np.zeros(len(points)), blur)
         size = np.sqrt(rounding * np.einsum("ik,ik->i", points, points))
         return Gains(PRODUCT, len(first), points, panels, table, size, 0.0)
 

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from baryflow.checks import Floats, check_costs, check_shares, frozen
 from baryflow.errors import InputError
 from baryflow.measure import Measure, MeasureLike, as_measures
-from baryflow.transport.basis import Arcs, Rows, Tree
+from baryflow.transport.arcs import mean_targets
+from baryflow.transport.basis import Rows, Tree
 from baryflow.transport.distance import check_distances, check_power, distance_tree
 from baryflow.transport.threads import Halt, check_n_jobs
 
@@ -73,18 +74,16 @@ class Plan:
                 break
             cap = dearest + enough
         f, g = tree.potentials(paid * scale, lambda i, j: scale * table[np.ix_(i, j)])
-        return cls(_matrix(tree, arcs), float(arcs.masses @ costs_of_arcs), (f / scale, g / scale))
+        return cls(
+            arcs.matrix(tree.shape), float(arcs.masses @ costs_of_arcs), (f / scale, g / scale)
+        )
 
     @cached_property
     def targets(self) -> Floats:
         """Where each point of `mu` goes on average, (n, d). A point without mass stays."""
         if self.measures is None:
             raise InputError("a plan from costs has no points, and so no targets")
-        (mu, nu), moves = self.measures, self.matrix.tocoo()
-        shares = moves.data / self.matrix.sum(axis=1)[moves.row]
-        targets = np.where(mu.masses[:, None] > 0, 0, mu.points)
-        np.add.at(targets, moves.row, shares[:, None] * nu.points[moves.col])
-        return frozen(targets)
+        return frozen(mean_targets(self.matrix, self.measures[0].points, self.measures[1]))
 
     def __repr__(self) -> str:
         rows, columns = self.matrix.shape
@@ -102,11 +101,11 @@ def plan(mu: MeasureLike, nu: MeasureLike, p: int = 2, *, n_jobs: int | None = N
     check_distances([first, second], p=p)
     tree = distance_tree(first, second, p, check_n_jobs(n_jobs), Halt())
     arcs, x, y = tree.arcs(), first.points, second.points
-    moves = y[arcs.columns] - x[arcs.rows]
+    moves = first.geometry.towards(x[arcs.rows], y[arcs.columns])
     squares = np.vecdot(moves, moves)
-    if p == 1:
-        paid = np.sqrt(squares)
-        f, g = tree.potentials(paid, lambda i, j: cdist(x[i], y[j]))
+    if p == 1 or first.space != "flat":
+        paid = np.sqrt(squares) if p == 1 else squares
+        f, g = tree.potentials(paid, lambda i, j: first.geometry.lengths(x[i], y[j]) ** p)
     else:
         # A far offset would drown the sums along the tree, so its part is added afterwards.
         typical = np.abs(arcs.masses.cumsum() - 0.5).argmin()
@@ -118,11 +117,5 @@ def plan(mu: MeasureLike, nu: MeasureLike, p: int = 2, *, n_jobs: int | None = N
 
         f, g = tree.potentials(np.vecdot(rest, rest), centred)
         f, g = f - 2 * x @ shift + shift @ shift, g + 2 * y @ shift
-    return Plan(_matrix(tree, arcs), float(arcs.masses @ paid), (f, g), measures=(first, second))
-
-
-def _matrix(tree: Tree, arcs: Arcs) -> "csr_array":
-    from scipy.sparse import csr_array
-
-    used = arcs.masses > 0
-    return csr_array((arcs.masses[used], (arcs.rows[used], arcs.columns[used])), tree.shape)
+    matrix = arcs.matrix(tree.shape)
+    return Plan(matrix, float(arcs.masses @ paid), (f, g), measures=(first, second))

@@ -8,6 +8,7 @@ import numpy as np
 
 from baryflow.checks import Floats
 from baryflow.measure import Measure
+from baryflow.transport.arcs import ArcEngine, Arcs
 from baryflow.transport.engine import Engine, Matching
 from baryflow.transport.threads import share
 
@@ -41,6 +42,26 @@ class PotEngine(Engine):
         displacements /= self.masses[:, None]
         ordered = [plans[n] for n in range(len(measures))]
         return Matching(displacements, shifts, costs, partial(list, ordered))
+
+
+class PotArcEngine(ArcEngine):
+    most_pairs = PotEngine.most_pairs
+
+    def _optimal_arcs(self, points: Floats) -> list[Arcs]:
+        import ot
+
+        plans = []
+        for measure in self.measures:
+            self.halt.check()
+            present = np.flatnonzero(measure.masses)
+            costs = measure.geometry.lengths(points, measure.points[present]) ** 2
+            costs /= np.median(costs) or costs.max() or 1.0  # POT's tolerances are absolute.
+            costs = np.pad(costs, ((0, bool(self.trim)), (0, 0)))
+            supplies = self.supplies.copy()
+            plan = ot.emd(supplies, measure.masses[present], costs, numItermax=sys.maxsize)
+            rows, columns = np.nonzero(plan)
+            plans.append(Arcs(rows, present[columns], plan[rows, columns]))
+        return plans
 
 
 def _optimal_plan(points: Floats, masses: Floats, measure: Measure) -> "csr_array":

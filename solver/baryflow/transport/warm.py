@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from baryflow.checks import Floats
 from baryflow.measure import Measure
+from baryflow.transport.arcs import Arcs
 from baryflow.transport.engine import Engine, Matching
 from baryflow.transport.kernel.batch import SKETCH_AXES, Clouds
 from baryflow.transport.kernel.readout import read_arcs
@@ -64,6 +65,15 @@ class WarmEngine(Engine):
         return bool((points - self._last_points).var(axis=0).sum() > points.var(axis=0).sum())
 
     def solve(self, points: Floats, only: int | None = None) -> Matching:
+        outputs, trees = self._solve(points, only)
+        return Matching(*outputs, trees.plans)
+
+    def solve_arcs(self, points: Floats) -> list[Arcs]:
+        return self._solve(points, None)[1].arcs()
+
+    def _solve(
+        self, points: Floats, only: int | None
+    ) -> tuple[tuple[Floats, Floats, Floats], "_Trees"]:
         first, end = (0, len(self.measures)) if only is None else (only, only + 1)
         if only is None:
             if self._is_stale(points):
@@ -80,7 +90,7 @@ class WarmEngine(Engine):
             bases.parent[nodes].astype(self._index_type),
             bases.roots[first:end].copy(),
         )
-        return Matching(*outputs, trees.plans)
+        return outputs, trees
 
     def _optimise(self, points: Floats, jobs: NDArray[np.int64]) -> tuple[Floats, Floats, Floats]:
         starts = self._inputs.starts
@@ -141,18 +151,16 @@ class _Trees:
     roots: NDArray[np.int64]
 
     def plans(self) -> list["csr_array"]:
-        from scipy.sparse import csr_array
+        pairs = zip(self.arcs(), self.measures, strict=True)
+        return [arcs.matrix((len(self.masses), len(measure))) for arcs, measure in pairs]
 
-        plans, end = [], 0
+    def arcs(self) -> list[Arcs]:
+        orders, parents = self.order.astype(np.uint32), self.parent.astype(np.uint32)
+        plans, end, masses = [], 0, self.masses.copy()
         for measure, (root, sink) in zip(self.measures, self.roots.tolist(), strict=True):
-            present = np.flatnonzero(measure.masses)
-            start, end = end, end + len(self.masses) + len(present)
-            order, parent = (
-                part[start:end].astype(np.uint32) for part in (self.order, self.parent)
-            )
-            rows, columns, flows = read_arcs(
-                self.masses.copy(), measure.masses[present], order, parent, root, sink
-            )
-            shape, used = (len(self.masses), len(measure)), flows > 0
-            plans.append(csr_array((flows[used], (rows[used], present[columns[used]])), shape))
+            present = measure.masses.nonzero()[0]
+            nodes = slice(end, end := end + len(masses) + len(present))
+            tree = orders[nodes], parents[nodes], root, sink
+            rows, columns, flows = read_arcs(masses, measure.masses[present], *tree)
+            plans.append(Arcs(rows, present[columns], flows))
         return plans

@@ -18,8 +18,7 @@ from baryflow.measure.names import is_amount_name, is_axis_name, role_key
 
 _BINS = re.compile(r"bins?([ _].*)?|wave(length|number)s?|m/?z|ppm|energy|channel")
 _SURFACE = re.compile(r"[rgb]|red|green|blue|n_?[xyz]|normal_?[xyz]")
-_LATITUDE = re.compile(r"(.*[ _.]|decimal)?lat(itude)?")
-_LONGITUDE = re.compile(r"(.*[ _.]|decimal)?(lon|lng|long|longitude)")
+_LATITUDE, _LONGITUDE = re.compile(meaning.LATITUDE), re.compile(meaning.LONGITUDE)
 _SMALLEST_MATRIX = 4
 _MOST_ROWS_A_COLUMN = 10
 _IN_ORDER = 8  # So many rows hardly rise or fall by chance.
@@ -35,8 +34,14 @@ def doubts(
     options: ReadOptions,
 ) -> Iterator[str | Suggestion]:
     """Remarks on the reading that took `points` from the columns named `titles`."""
-    if _has(_LATITUDE, titles) and _has(_LONGITUDE, titles):
-        yield "Degrees of latitude and longitude are treated as flat: project distant sites first."
+    if reading.measures[0].space != "flat":
+        return
+    if _has(_LATITUDE, titles) and _has(_LONGITUDE, titles) and options.space is None:
+        reason = (
+            "Degrees of latitude and longitude are treated as flat. For distances on the globe, "
+            "set the space option to sphere."
+        )
+        yield Suggestion("Put on the sphere", reason, {"space": "sphere"})
         if note := date_line_note(titles, reading.measures):
             yield note
     if options.mass is None and options.columns is None and reading.mass:
@@ -70,18 +75,21 @@ def looks_like_bins(table: Table, index: int) -> bool:
 def date_line_note(columns: Sequence[str], measures: Sequence[Measure]) -> str | None:
     """A warning if the sites would lie closer together with the map cut on its other side."""
     axes = [i for i, name in enumerate(columns) if _LONGITUDE.fullmatch(role_key(name))]
-    if not axes or not _has(_LATITUDE, columns):
+    if not axes or not _has(_LATITUDE, columns) or measures[0].space != "flat":
         return None
     degrees = np.concatenate([measure.points[:, axes[0]] for measure in measures])
     if not 180 < np.ptp(degrees) <= 360:
         return None
     if degrees.min() < 0 and np.ptp(degrees % 360) < np.ptp(degrees):
-        line, remedy = "the date line", "add 360 to the negative longitudes"
+        line = "the date line"
     elif degrees.max() > 180 and np.ptp((degrees + 180) % 360) < np.ptp(degrees):
-        line, remedy = "longitude 0", "subtract 360 from the longitudes above 180"
+        line = "longitude 0"
     else:
         return None
-    return f"{WARNING}the sites straddle {line}, and would meet on the globe's far side: {remedy}."
+    return (
+        f"{WARNING}the sites straddle {line}, and would meet on the globe's far side: "
+        "set the space option to sphere."
+    )
 
 
 def _has(pattern: re.Pattern[str], names: Sequence[str]) -> bool:

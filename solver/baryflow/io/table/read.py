@@ -10,10 +10,10 @@ from baryflow.io.limits import LimitError, Limits
 from baryflow.io.matrices import read_matrices
 from baryflow.io.options import ReadOptions
 from baryflow.io.reading import FileReading, Remark, listed
-from baryflow.io.table import advice, cells
+from baryflow.io.table import advice, cells, spaces
 from baryflow.io.table.columns import Table, TableError
 from baryflow.io.table.roles import Roles, assign_roles
-from baryflow.measure import Measure
+from baryflow.measure import SPHERE, Measure
 from baryflow.measure.columns import LooseNames
 
 
@@ -35,13 +35,18 @@ def read_table(
 def _read_points(
     file: str, kind: str, table: Table, options: ReadOptions, limits: Limits
 ) -> FileReading:
+    table, space = spaces.take_space(table, options)
     roles = assign_roles(table, options)
+    if space is SPHERE and options.columns is None:
+        spaces.keep_sites(table, roles)
     limits.check("dimension", len(roles.coordinates))
     # Each column of masses gets its own copy of the points.
     count = len(table.rows) * max(len(roles.masses), 1)
     limits.check("points", count)
     limits.check("cells", count * len(roles.coordinates))
     points, masses, notes = _read_cells(table, roles, options)
+    if space is SPHERE:
+        spaces.check_latitudes(table, roles, points)
     groups, members = cells.split_rows(table, roles.group, limits)
     limits.check("measures", len(members) * len(masses))
     group = None if roles.group is None else table.titles[roles.group]
@@ -55,13 +60,13 @@ def _read_points(
     measures, labels = [], []
     for name, rows in zip(groups or [""], members, strict=True):
         if not masses:
-            measures.append(Measure(points[rows], columns=names))
+            measures.append(Measure(points[rows], columns=names, **space.keywords))
             labels.append(name)
         for title, column in zip(mass_titles, masses, strict=True):
             label = f"{name} {title}".strip() if each_named else name
             if not column[rows].any():
                 raise InputError("all masses are zero" + (label and f" for '{shortened(label)}'"))
-            measures.append(Measure(points[rows], column[rows], columns=names))
+            measures.append(Measure(points[rows], column[rows], columns=names, **space.keywords))
             labels.append(label)
 
     reading = FileReading(
@@ -69,7 +74,7 @@ def _read_points(
         kind=kind,
         measures=tuple(measures),
         labels=tuple(labels) if any(labels) else (),
-        columns=names and tuple(names),
+        columns=names and tuple(measures[0].columns or ()),
         mass=mass_titles[0] if len(mass_titles) == 1 else listed(mass_titles) or None,
         group=group,
         available=tuple(table.titles[i] for i in roles.used),

@@ -11,9 +11,9 @@ from baryflow.transport.kernel.listed.jit import entry
 from baryflow.transport.kernel.multiscale import Indices
 from baryflow.transport.kernel.pricing import Floats, dot
 
-# Minus a table's entry; a product of points; minus their distance; or minus the squared arc between
-# unit vectors.
-TABLE, PRODUCT, DISTANCE, ARC = range(4)
+# Minus a table's entry; a product of points; minus their distance; or minus the arc between unit
+# vectors in space, or its square.
+TABLE, PRODUCT, DISTANCE, ARC, SQUARED_ARC = range(5)
 GROUPS = 4 * WIDTH  # The hubs are padded to a multiple of this.
 TILE = 6  # Rows computed at once. Their sums fill twelve of AVX2's sixteen registers.
 
@@ -23,7 +23,7 @@ class Gains(NamedTuple):
     hubs: int
     points: Floats  # (nodes, d)
     panels: Floats  # (padded hubs / WIDTH, d, WIDTH): the hubs again, in the order they are read
-    table: Floats  # (spokes, padded hubs), for that kind alone
+    table: Floats  # (spokes, padded hubs) for that kind, and for arcs the hubs: (3, padded hubs)
     size: Floats  # by node: a product of two bounds a gain's rounding,
     blur: float  # together with this share of the gain itself
 
@@ -40,10 +40,13 @@ _ARC_SERIES = (
 
 
 @hot
-def _squared_arc(squared_chord: float) -> float:
-    """By way of a quarter of the angle. Unlike `np.arccos`, it can be computed in vectors."""
-    cosine = np.sqrt(max(1 - squared_chord / 4, 0.0))
-    t = squared_chord / (8 + 8 * cosine)
+def _squared_arc(x: float, y: float, z: float, u: float, v: float, w: float) -> float:
+    """By way of a quarter of the angle. Unlike `np.arccos`, it can be computed in vectors.
+
+    The difference keeps the digits of near points, and the sum those of opposite ones.
+    """
+    apart = (x - u) * (x - u) + (y - v) * (y - v) + (z - w) * (z - w)
+    t = apart / (8 + 4 * np.sqrt((x + u) * (x + u) + (y + v) * (y + v) + (z + w) * (z + w)))
     total = 0.0
     for k in range(19):
         total = total * (t - 0.25) + _ARC_SERIES[k]
@@ -57,10 +60,14 @@ def gain(gains: Gains, hub: int, spoke: int) -> float:
     points = gains.points
     if gains.kind == PRODUCT:
         return dot(points, hub, spoke)
+    if gains.kind >= ARC:
+        x, y, z = points[spoke, 0], points[spoke, 1], points[spoke, 2]
+        squared = _squared_arc(x, y, z, points[hub, 0], points[hub, 1], points[hub, 2])
+        return -np.sqrt(squared) if gains.kind == ARC else -squared
     squared = 0.0
     for k in range(points.shape[1]):
         squared += (points[hub, k] - points[spoke, k]) ** 2
-    return -_squared_arc(squared) if gains.kind == ARC else -np.sqrt(squared)
+    return -np.sqrt(squared)
 
 
 @hot
@@ -107,15 +114,18 @@ def fill_rows(gains: Gains, spokes: Indices, rows: Floats) -> None:
     if gains.kind == PRODUCT:
         _multiply(gains, spokes, rows, np.bool_(False))
         return
-    _multiply(gains, spokes, rows, np.bool_(True))
+    if gains.kind == DISTANCE:
+        _multiply(gains, spokes, rows, np.bool_(True))
     for j in range(len(spokes)):
-        row = rows[j]
-        if gains.kind == ARC:
+        row, spoke = rows[j], gains.points[spokes[j]]
+        if gains.kind >= ARC:
+            us, vs, ws = gains.table[0], gains.table[1], gains.table[2]
+            x, y, z = spoke[0], spoke[1], spoke[2]
+            for i in range(len(us)):
+                row[i] = -_squared_arc(x, y, z, us[i], vs[i], ws[i])
+        if gains.kind != SQUARED_ARC:
             for i in range(len(gains.panels) * WIDTH):
-                row[i] = -_squared_arc(row[i])
-        else:
-            for i in range(len(gains.panels) * WIDTH):
-                row[i] = -np.sqrt(row[i])
+                row[i] = -np.sqrt(abs(row[i]))
 
 
 @entry
