@@ -21,7 +21,7 @@ DIRT = {
     "a scratch each": lambda rng, count: (
         14 + np.outer(rng.uniform(14, 46, count), rng.choice(CIRCLE))
     ),
-    "a halo": lambda rng, count: 14 + 22 * rng.choice(CIRCLE, count),
+    "a halo": lambda rng, count: 14 + 30 * rng.choice(CIRCLE, count),
 }
 
 
