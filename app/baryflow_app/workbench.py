@@ -85,10 +85,9 @@ class Workbench:
 
     def curves_card(self) -> Element:
         """The objective and the velocity norm."""
-        key = ", and lower bound" if self.bound else " of F"
         return card(
             "",
-            Text(Markup("<b>Objective</b> <small>shape part{}</small>").format(key)),
+            Text(Markup("<b>Objective</b> <small>lower is nearer to all inputs</small>")),
             objective_curve(self.flow, self.bound),
             Text(Markup("<b>Velocity</b> <small>root mean square</small>")),
             velocity_curve(self.flow),

@@ -169,13 +169,17 @@ class Photo(Layer):
 
 @dataclass(frozen=True, eq=False)
 class Labels(Layer):
-    """One text at each of (n, 2) places. `align` is "left", "center" or "right"."""
+    """One text at each of (n, 2) places, or `lift` ems above them.
+
+    `align` is "left", "center" or "right".
+    """
 
     xy: ArrayLike
     texts: Sequence[str]
     color: str = "muted"
     align: str = "center"
     halo: bool = True
+    lift: float = 0
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,12 +29,16 @@ class Pointer:
 
 @dataclass(frozen=True)
 class Axes:
-    """Grid lines, ticks and titles. With `log_y`, give the layers log₁₀ of their heights."""
+    """Grid lines, ticks and titles. With `log_y`, give the layers log₁₀ of their heights.
+
+    `log_x` is for counts from zero: give the layers log₁₀(1 + count).
+    """
 
     x: str = ""
     y: str = ""
     log_y: bool = False
     whole_x: bool = False
+    log_x: bool = False
 
 
 class Stage(Element):
@@ -43,7 +47,7 @@ class Stage(Element):
     `label` names the picture for screen readers and tests. With `equal`, a unit is as long on
     both axes. With `zoom`, the visitor can zoom and pan, until new `bounds` are drawn. With a
     `camera` it shows three dimensions and the visitor orbits them, and then it calls
-    `on_turn(yaw=, pitch=)`.
+    `on_turn(yaw=, pitch=)`. They are painted coarsely while they move slowly, unless `sharp`.
     """
 
     def __init__(
@@ -58,9 +62,10 @@ class Stage(Element):
         help: str = "",
         look: str = "",
         camera: Camera | None = None,
+        sharp: bool = False,
     ) -> None:
         props = {"label": label, "help": help, "height": height, "look": look, "pointer": None}
-        props["zoom"] = zoom
+        props |= {"zoom": zoom, "sharp": sharp}
         super().__init__("stage", (), self._hear, equal=equal, axes=axes and vars(axes), **props)
         self.bounds = WINDOW if camera else bounds
         self.on_shown = self._send_all

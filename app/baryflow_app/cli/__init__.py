@@ -17,6 +17,7 @@ _COMMANDS = {
     "solve": "compute the barycenter of the measures in some files",
     "distances": "write the matrix of distances among the measures in some files",
     "study": "run one of the paper's studies",
+    "handout": "write the lessons as one page that needs no server",
 }
 
 

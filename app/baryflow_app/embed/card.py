@@ -44,7 +44,7 @@ def flow_card(flow: FlowModel, display: Display) -> Element:
     flow_stage = FlowStage(flow, display)
     follow(lambda: flow_stage.set_axes(axes), flow.param.inputs)
     follow(read, flow.param.frame, flow.param.status)
-    title = Text(Markup("<b>Objective</b> <small>shape part of F</small>"))
+    title = Text(Markup("<b>Objective</b> <small>lower is nearer to all inputs</small>"))
     picture = Element("box", [flow_stage.stage, key], look="picture")
     side = Element("box", [readings, title, objective_curve(flow)], look="readings")
     scene = Element("box", [picture, side], look="scene")

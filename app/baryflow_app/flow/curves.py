@@ -1,43 +1,33 @@
 """A flow's objective and velocity against its iterations, with a cursor on the frame shown."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from operator import attrgetter
 
 import numpy as np
 import param
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from baryflow_app.canvas.layers import Bounds, Layer, Lines, Points, Readout
+from baryflow.checks import Floats
+from baryflow_app.canvas.layers import Bounds, Labels, Layer, Lines, Points, Readout
 from baryflow_app.canvas.stage import Axes, Pointer, Stage
 from baryflow_app.flow.lower_bound import LowerBound
-from baryflow_app.flow.magnifier import Magnifier, Ruling
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.flow.solver import Frame, Leg
 from baryflow_app.toolkit.element import follow
+from baryflow_app.toolkit.text import number
 
 _AXIS_LENGTHS = (10, 20, 30, 50, 75, 100, 150, 200, 300, 500)
 # Below this share of its peak, a curve is as good as zero.
 _SMALLEST_SHARE = 1e-5
+# Differences below this share of the objective would have labels too long to read.
+_FLAT = 1e-3
 
 
 def _same_objective(one: Leg, other: Leg) -> bool:
     parts = attrgetter("measures", "weights", "median")
     return one is other or parts(one) == parts(other)
-
-
-def _curve_stage(label: str, flow: FlowModel, axes: Axes | None, help: str = "") -> Stage:
-    help += "Click to go to an iteration."
-    stage = Stage(label, equal=False, axes=axes, help=help, look="curve")
-
-    def seek(pointer: Pointer) -> None:
-        if flow.frame is not None:
-            iterations = np.array([frame.iteration for frame in flow.history])
-            flow.playback.seek(int(np.abs(iterations - pointer.xy[0]).argmin()))
-
-    stage.listen("click", seek)
-    flow.param.watch(lambda _: stage.reset_zoom(), "inputs")
-    return stage
 
 
 def _breaks(frames: Sequence[Frame]) -> list[int]:
@@ -46,23 +36,60 @@ def _breaks(frames: Sequence[Frame]) -> list[int]:
     return [at for at, (before, frame) in pairs if not _same_objective(before.leg, frame.leg)]
 
 
-def _window(frames: Sequence[Frame], low: float, high: float) -> Bounds:
-    left, length = frames[0].iteration, frames[-1].iteration - frames[0].iteration
-    right = left + next((round_ for round_ in _AXIS_LENGTHS if round_ >= length), length)
-    pad = 0.07 * (high - low) or 1
-    return left, right, float(low - pad), float(high + pad)
+@dataclass(frozen=True)
+class _Timeline:
+    """The axis of iterations.
+
+    One long descent does nearly all its falling at first, so it gets a log scale. That would
+    squeeze whatever follows a change of weights or inputs.
+    """
+
+    frames: Sequence[Frame]
+
+    @property
+    def log(self) -> bool:
+        first, last = self.frames[0].iteration, self.frames[-1].iteration
+        return first == 0 and last > _AXIS_LENGTHS[0] and not _breaks(self.frames)
+
+    def axes(self, *, log_y: bool = False) -> Axes:
+        title = "Iteration, on a log scale" if self.log else "Iteration"
+        return Axes(title, log_y=log_y, whole_x=True, log_x=self.log)
+
+    def place(self, iterations: ArrayLike) -> Floats:
+        counts = np.asarray(iterations, dtype=np.float64)
+        return np.log10(1 + counts) if self.log else counts
+
+    @property
+    def places(self) -> Floats:
+        return self.place([frame.iteration for frame in self.frames])
+
+    def window(self, low: float, high: float, headroom: float = 0.07) -> Bounds:
+        first = self.frames[0].iteration
+        length = self.frames[-1].iteration - first
+        length = next((round_ for round_ in _AXIS_LENGTHS if round_ >= length), length)
+        left, right = self.place([first, first + length]).tolist()
+        span = high - low or 1
+        return left, right, float(low - 0.07 * span), float(high + headroom * span)
+
+
+def _curve_stage(label: str, flow: FlowModel) -> Stage:
+    help = "Click to go to an iteration."
+    stage = Stage(label, equal=False, axes=Axes(), help=help, look="curve")
+
+    def seek(pointer: Pointer) -> None:
+        if flow.frame is not None:
+            places = _Timeline(flow.history).places
+            flow.playback.seek(int(np.abs(places - pointer.xy[0]).argmin()))
+
+    stage.listen("click", seek)
+    flow.param.watch(lambda _: stage.reset_zoom(), "inputs")
+    return stage
 
 
 def _curve_layers(
-    flow: FlowModel,
-    values: NDArray[np.float64],
-    heights: NDArray[np.float64],
-    window: Bounds,
-    color: str,
+    flow: FlowModel, values: Floats, path: Floats, window: Bounds, color: str
 ) -> list[Layer]:
-    frames = flow.history
-    path = np.column_stack([[frame.iteration for frame in frames], heights])
-    pieces = np.split(path, _breaks(frames))
+    pieces = np.split(path, _breaks(flow.history))
     lone = [piece[0] for piece in pieces if len(piece) == 1]
     shown = path[flow.playback.index]
     return [
@@ -74,39 +101,50 @@ def _curve_layers(
     ]
 
 
+def _bound_layers(flow: FlowModel, path: Floats, window: Bounds, level: float) -> list[Layer]:
+    """The bound, under the stretch of the curve whose weights and inputs it is for."""
+    breaks, shown = _breaks(flow.history), flow.playback.index
+    left = max((path[at, 0] for at in breaks if at <= shown), default=window[0])
+    right = min((path[at, 0] for at in breaks if at > shown), default=window[1])
+    layers: list[Layer] = [Lines([[(left, level), (right, level)]], "muted", 1.2, dashed=True)]
+    if left == window[0]:
+        layers.append(Labels([(left, level)], [" Lower bound"], align="left", lift=0.7))
+    return layers
+
+
 def objective_curve(
     flow: FlowModel, bound: LowerBound | None = None, rival: param.Parameter | None = None
 ) -> Stage:
-    """The shape part of F. The rest is a constant, which can be so large as to flatten it.
+    """The objective on a linear axis, with its value at the frame on show, and `bound` as a line.
 
-    `rival` holds another run's values by iteration, or None. It is drawn as far as the flow is.
+    `rival` holds another run's objectives by iteration, or None. It is drawn as far as the flow is.
     """
-    stage = _curve_stage("Objective curve", flow, None, "The scale is finest at the curve’s end. ")
+    stage = _curve_stage("Objective curve", flow)
 
     def redraw() -> None:
         if flow.frame is None:
-            stage.draw(curve=None, ruling=None, rival=None)
+            stage.draw(curve=None, bound=None, rival=None, value=None)
             return
-        frames = flow.history
-        values = np.array([frame.shape_objective for frame in frames])
+        timeline = _Timeline(flow.history)
+        values = np.array([frame.objective for frame in timeline.frames])
         other = None if rival is None else getattr(rival.owner, rival.name)
-        rivals = np.array([] if other is None else other[: frames[-1].iteration + 1])
-        level = None if bound is None else bound.shape_part
+        rivals = np.array([] if other is None else other[: timeline.frames[-1].iteration + 1])
+        level = None if bound is None else bound.value
         shown = np.concatenate([values, rivals, [] if level is None else [level]])
-        scale = Magnifier.around(np.split(values, _breaks(frames))[-1], shown, rivals)
-        left, right, low, high = window = _window(frames, *scale([shown.min(), shown.max()]))
-        layers = _curve_layers(flow, values, scale(values), window, "accent")
-        if level is not None:
-            line = [(left, float(scale(level))), (right, float(scale(level)))]
-            layers.insert(0, Lines([line], "muted", 1.2, dashed=True))
-        ruling = Ruling(window, scale.ticks(low, high), depth=0)
-        path = np.column_stack([np.arange(len(rivals)), scale(rivals)])
+        low = shown.min()
+        window = timeline.window(low, max(shown.max(), low * (1 + _FLAT)), headroom=0.18)
+        path = np.column_stack([timeline.places, values])
+        raced = np.column_stack([timeline.place(range(len(rivals))), rivals])
+        x, value = path[flow.playback.index]
+        side = "left" if 2 * x < window[0] + window[1] else "right"
+        stage.set_axes(timeline.axes(), equal=False)
         stage.draw(
-            bounds=ruling.with_margins,
+            bounds=window,
             keep_zoom=True,
-            ruling=ruling,
-            rival=[Lines([path], "ink", 2), Points(path[-1:], "ink", 3)] if len(path) else None,
-            curve=layers,
+            bound=None if level is None else _bound_layers(flow, path, window, level),
+            rival=[Lines([raced], "ink", 2), Points(raced[-1:], "ink", 3)] if len(raced) else None,
+            curve=_curve_layers(flow, values, path, window, "accent"),
+            value=Labels([(x, value)], [f" {number(value, 6)} "], "accent", side, lift=0.85),
         )
 
     changes = [flow.param.frame, bound and bound.param.value, rival]
@@ -116,17 +154,21 @@ def objective_curve(
 
 def velocity_curve(flow: FlowModel) -> Stage:
     """The velocity norm, on a log scale."""
-    stage = _curve_stage("Velocity curve", flow, Axes("Iteration", log_y=True, whole_x=True))
+    stage = _curve_stage("Velocity curve", flow)
 
     def redraw() -> None:
         if flow.frame is None:
             stage.draw(curve=None)
             return
-        norms = np.array([frame.velocity_norm for frame in flow.history])
+        timeline = _Timeline(flow.history)
+        norms = np.array([frame.velocity_norm for frame in timeline.frames])
         heights = np.log10(np.maximum(norms, _SMALLEST_SHARE * (norms.max() or 1)))
-        window = _window(flow.history, min(heights.min(), heights.max() - 2), heights.max())
-        layers = _curve_layers(flow, norms, heights, window, "ink")
-        stage.draw(bounds=window, keep_zoom=True, curve=layers)
+        window = timeline.window(min(heights.min(), heights.max() - 2), heights.max())
+        path = np.column_stack([timeline.places, heights])
+        stage.set_axes(timeline.axes(log_y=True), equal=False)
+        stage.draw(
+            bounds=window, keep_zoom=True, curve=_curve_layers(flow, norms, path, window, "ink")
+        )
 
     follow(redraw, flow.param.frame)
     return stage

@@ -105,9 +105,10 @@ def narration(flow: FlowModel, display: Display) -> Markup:
     elif phase == "move" and flow.frame.leg.accelerate:
         sentence, formula = _HURRYING
     elif phase in ("plans", "targets") and len(drawn) < active:
-        sentence += f" Drawn for {len(drawn)} of {active} inputs; click a particle to see all."
+        sentence += f" Drawn for {len(drawn)} of {active} inputs"
+        sentence += '<span class="live">; click a particle to see all</span>.'
     elif phase == "plans" and not _followed(flow, display):
-        sentence += " Click a particle to follow it."
+        sentence += '<span class="live"> Click a particle to follow it.</span>'
     elif phase == "velocity" and flow.median:
         sentence += " For the median, each weight is divided by its input’s distance."
     return Markup(

@@ -27,10 +27,15 @@ def style(*folders: str) -> str:
     return _gather("css", folders)
 
 
+def script(*folders: str) -> str:
+    """The scripts of the toolkit's elements and of those in these folders."""
+    return _gather("js", folders)
+
+
 def surface_module(*folders: str) -> str:
     """The `_esm` of a Surface that draws the toolkit's elements and those in these folders."""
     sheet = f"const STYLE = {json.dumps(style(*folders))};"
-    return "\n".join([sheet, _gather("js", folders), "export { render };"])
+    return "\n".join([sheet, script(*folders), "export { render };"])
 
 
 def guest_module(*folders: str) -> str:

@@ -47,6 +47,11 @@ def menu(label: str, help: str, *children: Any, icon: str | None = None) -> Elem
     return Element("menu", children, label=label, help=help, symbol=icon)
 
 
+def main_control(*children: Any) -> Element:
+    """What steers the stage of a `bench`. A phone keeps it under the stage, and both in view."""
+    return Element("main-control", children)
+
+
 def bench(
     left: Sequence[Any], centre: Sequence[Any], right: Sequence[Any] = (), *, scroll: bool = False
 ) -> Element:

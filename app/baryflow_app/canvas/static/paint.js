@@ -162,11 +162,11 @@ const painters = {
   // Only a stage shows it, under the pointer.
   readout() {},
 
-  labels(context, view, { xy, texts, color, align, halo }) {
+  labels(context, view, { xy, texts, color, align, halo, lift = 0 }) {
     Object.assign(context, { font: font(view, 0.9, 600), textAlign: align, textBaseline: "middle" });
     Object.assign(context, { lineWidth: 4, strokeStyle: view.color("surface"), fillStyle: view.color(color) });
     texts.forEach((text, at) => {
-      const place = [view.x(xy[2 * at]), view.y(xy[2 * at + 1])];
+      const place = [view.x(xy[2 * at]), view.y(xy[2 * at + 1]) - lift * view.type];
       // On a narrow stage, a text that ends at its place would begin outside.
       if (align === "right" && place[0] > view.area[0]) place[0] = Math.max(place[0], view.area[0] + context.measureText(text).width);
       if (halo) context.strokeText(text, ...place);
@@ -207,14 +207,28 @@ function tickText(value) {
   return text.replace("e+", "e").replaceAll("-", "−");
 }
 
-function paintAxes(context, view, { x: titleX, y: titleY, log_y: logY, whole_x: wholeX }) {
+// Round counts on an axis of log₁₀(1 + count), as many as have room.
+function countTicks(view) {
+  const [left, , width] = view.area;
+  const counts = [0, ...[1, 10, 100, 1000, 10000].flatMap((power) => [power, 2 * power, 5 * power])];
+  const rank = (count) => "0152".indexOf(String(count)[0]);
+  const pixel = (count) => view.x(Math.log10(1 + count));
+  const kept = [];
+  for (const count of counts.sort((a, b) => rank(a) - rank(b))) {
+    const clear = (other) => Math.abs(pixel(count) - pixel(other)) > 0.4 * view.type * (`${count}${other}`.length + 0.5);
+    if (pixel(count) > left - 1 && pixel(count) < left + width + 1 && kept.every(clear)) kept.push(count);
+  }
+  return kept;
+}
+
+function paintAxes(context, view, { x: titleX, y: titleY, log_x: logX, log_y: logY, whole_x: wholeX }) {
   const [left, top, width, height] = view.area;
   context.save();
   Object.assign(context, { font: font(view, 0.78, 450), fillStyle: view.color("muted"), lineWidth: 1 });
   Object.assign(context, { strokeStyle: view.color("grid"), textAlign: "center", textBaseline: "top" });
   context.beginPath();
-  for (const x of ticks(view.dataX(left), view.dataX(left + width), width / (4 * view.type), wholeX)) {
-    const pixel = Math.round(view.x(x)) + 0.5;
+  for (const x of logX ? countTicks(view) : ticks(view.dataX(left), view.dataX(left + width), width / (4 * view.type), wholeX)) {
+    const pixel = Math.round(view.x(logX ? Math.log10(1 + x) : x)) + 0.5;
     context.moveTo(pixel, top);
     context.lineTo(pixel, top + height);
     context.fillText(tickText(x), pixel, top + height + 5);

@@ -4,13 +4,13 @@
 const LEAD_MILLISECONDS = 30;
 
 // Mark the point of a readout that is nearest to the pointer along x, and spell it out in `note`.
-function showReadout(context, view, note, { xy, readings, name, color }, [pointerX]) {
+function showReadout(context, view, note, { xy, readings, name, color }, [pointerX], axes) {
   let nearest = 0;
   const away = (at) => Math.abs(view.x(xy[2 * at]) - pointerX);
   for (let at = 1; at < readings.length; at++) if (away(at) < away(nearest)) nearest = at;
   const point = xy.slice(2 * nearest, 2 * nearest + 2);
   paintLayer(context, view, { kind: "points", xy: point, radius: 4.5, color, outline: true, opacity: 1 });
-  const text = `${name} ${point[0]} · ${tickText(Number(readings[nearest].toPrecision(6)))}`;
+  const text = `${name} ${axes?.log_x ? Math.round(10 ** point[0] - 1) : point[0]} · ${tickText(Number(readings[nearest].toPrecision(6)))}`;
   // Screen readers announce every assignment.
   if (note.textContent !== text) note.textContent = text;
   const [left, top, width, height] = view.area;
@@ -64,11 +64,11 @@ kinds.stage = (context, first) => {
       if (props.axes && sprites.length && !view.camera) paintAxes(back, view, props.axes);
       paintSprites(back, view, still, now);
     }
-    const front = prepareCanvas(canvas, width, height, view.camera ? detail(now, busy) : undefined);
+    const front = prepareCanvas(canvas, width, height, view.camera && !props.sharp ? detail(now, busy) : undefined);
     paintSprites(front, view, sprites.slice(still.length), now);
     pointer.paint(front, view);
     note.hidden = !(pointer.place() && readout());
-    if (!note.hidden) showReadout(front, view, note, readout(), pointer.place());
+    if (!note.hidden) showReadout(front, view, note, readout(), pointer.place(), props.axes);
     canvas.dispatchEvent(new Event("baryflow-paint", { bubbles: true, composed: true }));
     if (receipt && now >= receipt.due) {
       send({ drawn: receipt.serial });

@@ -2,7 +2,7 @@
 
 kinds.box = (context, { columns }) => {
   if (columns) context.el.style.setProperty("--columns", columns);
-  context.place = (children) => arrange(context.el, children);
+  context.place = (children) => arrange(context.el, [...children, ...context.el.querySelectorAll(":scope > .dock")]);
 };
 
 kinds.card = (context, { aside }) => {

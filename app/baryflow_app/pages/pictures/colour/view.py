@@ -27,7 +27,7 @@ _AXES = Labels(0.5 + 1.1 * (np.eye(3) - 0.5), ["Red", "Green", "Blue"])
 
 def colour_view(colour: Colour) -> Element:
     blend, tour = colour.blend, colour.tour
-    cube = Stage("Colour cube", camera=_CAMERA, look="curve")
+    cube = Stage("Colour cube", camera=_CAMERA, look="curve", sharp=True)
     cube.draw(edges=[box(np.zeros(3), np.ones(3)), _AXES])
     handle, exporter = WeightsHandle(blend, colour.show_palette), Exporter(colour)
 
