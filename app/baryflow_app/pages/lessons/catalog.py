@@ -1,4 +1,4 @@
-"""The lessons, as read from lessons.toml."""
+"""The lessons, as read from foundations.toml and lessons.toml."""
 
 import tomllib
 from dataclasses import dataclass, field
@@ -19,13 +19,27 @@ class Dial:
     log: bool = False
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Lesson:
+    """`answer` and `claim` stay hidden until the `question` is revealed.
+
+    `formula` is LaTeX, and `symbols` says in a few words how to read it.
+    """
+
     name: str
+    chapter: str
     title: str
+    question: str
+    answer: str
     claim: str
+    formula: str
+    symbols: str
     story: list[str]
     prompt: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FlowLesson(Lesson):
     dial: Dial
     flow: dict[str, Any]
     sweep: list[float]
@@ -39,9 +53,14 @@ class Lesson:
     dots: bool = False  # The dial's values have no order, so no line joins them.
 
 
-def _read() -> dict[str, Lesson]:
-    entries = tomllib.loads((files(__package__) / "lessons.toml").read_text("utf-8"))["lesson"]
-    return {entry["name"]: Lesson(**entry | {"dial": Dial(**entry["dial"])}) for entry in entries}
+def _entries(file: str) -> list[dict[str, Any]]:
+    chapter = tomllib.loads((files(__package__) / file).read_text("utf-8"))
+    return [entry | {"chapter": chapter["chapter"]} for entry in chapter["lesson"]]
 
 
-LESSONS = _read()
+FOUNDATIONS = {entry["name"]: Lesson(**entry) for entry in _entries("foundations.toml")}
+FLOW_LESSONS = {
+    entry["name"]: FlowLesson(**entry | {"dial": Dial(**entry["dial"])})
+    for entry in _entries("lessons.toml")
+}
+LESSONS: dict[str, Lesson] = {**FOUNDATIONS, **FLOW_LESSONS}

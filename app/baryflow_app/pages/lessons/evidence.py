@@ -13,12 +13,13 @@ from baryflow_app.flow.clouds import particle_radius
 from baryflow_app.flow.inputs import input_color
 from baryflow_app.flow.solver import Frame
 from baryflow_app.flow.stage import move_seconds
+from baryflow_app.pages.lessons.experiments import Reading
 from baryflow_app.pages.lessons.model import Course
 from baryflow_app.pages.lessons.setups import GRID_EDGES, LANE, on_grid
 from baryflow_app.toolkit.element import follow
 from baryflow_app.toolkit.text import Text, legend, number, stats
 
-_SERIES_COLORS = ("accent", "ink")
+_SERIES_COLORS = ("accent", "ink", input_color(2))
 
 
 def figures(course: Course) -> Text:
@@ -27,9 +28,9 @@ def figures(course: Course) -> Text:
     def refresh() -> None:
         known = course.reading.figures if course.reading else {}
         shown = {name: number(round(value, 12), 3) for name, value in known.items()}
-        text.show(stats(shown or dict.fromkeys(course.current.plot, "–")))
+        text.show(stats(shown or dict.fromkeys(course.flow_lesson.plot, "–")))
 
-    follow(refresh, course.param.reading)
+    follow(refresh, course.param.reading, course.param.flow_lesson)
     return text
 
 
@@ -38,7 +39,7 @@ def chart(course: Course) -> tuple[Stage, Text]:
     stage, key = Stage("Lesson chart", equal=False, axes=Axes(), look="curve"), Text()
 
     def refresh() -> None:
-        lesson, dial = course.current, course.current.dial
+        lesson, dial = course.flow_lesson, course.flow_lesson.dial
         series = list(zip(lesson.plot, _SERIES_COLORS, strict=False))
         key.show(legend(series if len(series) > 1 else []))
         stage.set_axes(Axes(dial.label, log_y=lesson.log_chart, whole_x=not dial.step), equal=False)
@@ -58,12 +59,8 @@ def chart(course: Course) -> tuple[Stage, Text]:
         ends = [(end, heights[0][1]) for end in dial.bounds]
         stage.draw(bounds=bounds_of(heights, ends, equal=False, margin=0.05), series=layers)
 
-    follow(refresh, course.param.reading, course.param.sweep)
+    follow(refresh, course.param.reading, course.param.sweep, course.param.flow_lesson)
     return stage, key
-
-
-def _row_titles(upper: str, lower: str, height: float) -> list[Layer]:
-    return [Labels([(0, 1.5)], [upper], "accent"), Labels([(0, height)], [lower], "ink")]
 
 
 def _mixture(mixture: Measure) -> list[Layer]:
@@ -73,15 +70,22 @@ def _mixture(mixture: Measure) -> list[Layer]:
     radii = np.sqrt(2000 * mixture.masses)
     return [
         Points(places, colors, radii, opacity=0.72),
-        *_row_titles("Barycenter: the mass travels", "Mixture: the mass fades", -1.7),
+        Labels([(0, 1.5)], ["Barycenter: the mass travels"], "accent"),
+        Labels([(0, -1.7)], ["Mixture: the mass fades"], "ink"),
     ]
 
 
-def _sinkhorn(blurred: Measure) -> list[Layer]:
-    """Below the exact barycenter, on its grid."""
-    image, (low, high), drop = on_grid(blurred.points, blurred.masses), GRID_EDGES[[0, -1]], 3.4
-    bounds = low, high, low - drop, high - drop
-    return [Raster(image.T[::-1], "ink", bounds), *_row_titles("Exact", "Sinkhorn", -1.85)]
+def _sinkhorn(blurred: Measure, debiased: Measure) -> list[Layer]:
+    """Side by side below the exact barycenter, each on its grid."""
+    (low, high), drop = GRID_EDGES[[0, -1]], 3.4
+    layers: list[Layer] = [Labels([(0, 1.5)], ["Exact"], "accent")]
+    for name, rival, x, color in zip(
+        ("Sinkhorn", "Debiased"), (blurred, debiased), (-1.6, 1.6), _SERIES_COLORS[1:], strict=True
+    ):
+        image = on_grid(rival.points, rival.masses).T[::-1]
+        layers.append(Raster(image, color, (low + x, high + x, low - drop, high - drop)))
+        layers.append(Labels([(x, -1.85)], [name], color))
+    return layers
 
 
 def _circled(rival: Measure, radius: float, label: str, place: tuple[float, float]) -> list[Layer]:
@@ -117,7 +121,7 @@ def _runners(route: Sequence[Floats], frame: Frame) -> list[Layer]:
     ]
 
 
-_RIVALS: dict[str, Callable[[Measure], list[Layer]]] = {
+_RIVALS: dict[str, Callable[..., list[Layer]]] = {
     "mixing": _mixture,
     "blur": _sinkhorn,
     "start": partial(_circled, radius=0.17, label="where the best start ends", place=(2.2, 1.8)),
@@ -130,8 +134,9 @@ def draw_rival(course: Course, stage: Stage) -> None:
     """Keep the measure that the lesson compares with the barycenter on `stage`."""
 
     def refresh() -> None:
-        rival = course.reading.rival if course.reading else None
-        stage.draw(rival=None if rival is None else _RIVALS[course.lesson](rival))
+        reading = course.reading or Reading({})
+        rivals = [one for one in (reading.rival, reading.debiased) if one is not None]
+        stage.draw(rival=_RIVALS[course.lesson](*rivals) if rivals else None)
 
     shown: Frame | None = None
 

@@ -1,7 +1,7 @@
 """The measurements behind each lesson's claim."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 
 import baryflow as bf
 from baryflow.checks import Floats
-from baryflow_app.pages.lessons.catalog import LESSONS
+from baryflow_app.pages.lessons.catalog import FLOW_LESSONS
 from baryflow_app.pages.lessons.setups import GRID, Setup, on_grid, set_up
 from baryflow_app.runtime.cache import CACHE
 
@@ -21,11 +21,13 @@ _FINISH_MARGIN = 1e-3
 class Reading:
     """Named figures, and the measure that the lesson compares with the barycenter, if any.
 
-    A rival that races has `route`, its particles at each iteration, and `descent`, its objectives.
+    Sinkhorn's has a `debiased` form. A rival that races has `route`, its particles at each
+    iteration, and `descent`, its objectives.
     """
 
     figures: dict[str, float]
     rival: bf.Measure | None = None
+    debiased: bf.Measure | None = None
     route: tuple[Floats, ...] = ()
     descent: tuple[float, ...] | None = None
 
@@ -69,7 +71,7 @@ def _resolution(setup: Setup, size: float) -> Reading:
         solve = partial(_answer, setup, support_size=size)
         return CACHE.fetch(("lesson eights", size), lambda: solve().objective)
 
-    coarsest, finest = map(objective, LESSONS["resolution"].dial.bounds)
+    coarsest, finest = map(objective, FLOW_LESSONS["resolution"].dial.bounds)
     share = (coarsest - objective(size)) / (coarsest - finest)
     return Reading({"Objective F": objective(size), "Share of the gain, %": 100 * share})
 
@@ -84,22 +86,27 @@ def _blur(setup: Setup, epsilon: float) -> Reading:
             for mu in setup.measures
         ]
     )
-    # POT takes the grid to be the unit square.
-    blurred = ot.bregman.convolutional_barycenter2d(
-        images, epsilon / np.ptp(GRID) ** 2, stopThr=1e-4
-    )
     places = np.stack(np.meshgrid(GRID, GRID, indexing="ij"), axis=-1)
-    kept = blurred > 1e-6 * blurred.max()
-    sinkhorn = bf.Measure(places[kept], blurred[kept])
-    exact, regularised = _answer(setup), _score(setup, sinkhorn)
-    return Reading(
-        {"Exact": exact.shape_objective, "Sinkhorn": regularised.shape_objective}, sinkhorn
-    )
+
+    def regularised(method: Callable[..., Floats]) -> bf.Measure:
+        # POT takes the grid to be the unit square.
+        image = method(images, epsilon / np.ptp(GRID) ** 2, stopThr=1e-4)
+        kept = image > 1e-6 * image.max()
+        return bf.Measure(places[kept], image[kept])
+
+    plain = regularised(ot.bregman.convolutional_barycenter2d)
+    debiased = regularised(ot.bregman.convolutional_barycenter2d_debiased)
+    scored = {
+        "Exact": _answer(setup),
+        "Sinkhorn": _score(setup, plain),
+        "Debiased": _score(setup, debiased),
+    }
+    return Reading({name: one.shape_objective for name, one in scored.items()}, plain, debiased)
 
 
 def _start(setup: Setup, _seed: float) -> Reading:
     def best_of_all() -> bf.State:
-        ends = [_solve(setup, random_state=seed) for seed in LESSONS["start"].sweep]
+        ends = [_solve(setup, random_state=seed) for seed in FLOW_LESSONS["start"].sweep]
         return min(ends, key=lambda end: end.objective)
 
     best, end = CACHE.fetch("lesson best start", best_of_all), _solve(setup)
@@ -131,18 +138,18 @@ def _masses(setup: Setup, _share: float) -> Reading:
 
 
 def _race(setup: Setup, _particles: float) -> Reading:
-    def run(**changes: Any) -> tuple[tuple[Floats, ...], tuple[float, ...]]:
+    def run(**changes: Any) -> Iterator[tuple[Any, ...]]:
         states = bf.flow(setup.measures, **setup.options | changes, n_jobs=1)
-        route, descent = zip(*((one.points, one.shape_objective) for one in states), strict=True)
-        return route, descent
+        rows = ((one.points, one.shape_objective, one.objective) for one in states)
+        return zip(*rows, strict=True)
 
-    (start, *_), plain = run()
+    (start, *_), plain, _ = run()
     # Given a named start, an accelerated run would improve it before its first state.
-    route, descent = run(init=start, accelerate=True)
-    goal = (1 + _FINISH_MARGIN) * max(plain[-1], descent[-1])
+    route, accelerated, descent = run(init=start, accelerate=True)
+    goal = (1 + _FINISH_MARGIN) * max(plain[-1], accelerated[-1])
     figures = {
         name: float(np.argmax(np.less_equal(values, goal)))
-        for name, values in (("Plain", plain), ("Accelerated", descent))
+        for name, values in (("Plain", plain), ("Accelerated", accelerated))
     }
     return Reading(figures, route=route, descent=descent)
 

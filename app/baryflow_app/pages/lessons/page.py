@@ -1,40 +1,45 @@
-"""Ten claims, each with a live flow and a measurement that shows it."""
+"""A course in two chapters. Each lesson asks a question, and lets the student find the answer."""
 
-from functools import partial
+from collections.abc import Sequence
+from functools import cache, partial
 
+from baryflow_app.handout.download import handout_download
 from baryflow_app.pages.lessons import evidence, views
-from baryflow_app.pages.lessons.catalog import LESSONS
+from baryflow_app.pages.lessons.catalog import FLOW_LESSONS, LESSONS
 from baryflow_app.pages.lessons.model import Course
+from baryflow_app.pages.lessons.sheets import SHEETS
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import UrlState
-from baryflow_app.toolkit.controls import button, slider
+from baryflow_app.toolkit.controls import button, segments, slider
 from baryflow_app.toolkit.element import Element, follow
-from baryflow_app.toolkit.layout import bench, card, column
-from baryflow_app.toolkit.text import Text
+from baryflow_app.toolkit.layout import bench, card, column, main_control, row
 from baryflow_app.workbench import Workbench
+
+# A lesson's stage card, and the cards to the right of it.
+Cards = tuple[Element, Sequence[Element]]
 
 
 def _contents(course: Course) -> Element:
-    links = [
-        button(f"{at + 1}. {one.title}", one.claim, partial(course.go_to, at), look="quiet")
+    links = {
+        one: button(f"{at + 1}. {one.title}", one.question, partial(course.go_to, at), look="quiet")
         for at, one in enumerate(LESSONS.values())
-    ]
+    }
 
     def mark() -> None:
-        for at, link in enumerate(links):
-            link.update(pressed=at == course.position)
+        for lesson, link in links.items():
+            link.update(pressed=lesson is course.current)
+            link.visible = lesson.chapter == course.current.chapter
 
     follow(mark, course.param.lesson)
-    listing = column(*links)
-    listing.update(look="column flush")
-    return card("Lessons", listing)
+    listing = column(*links.values())
+    listing.update(look="column flush contents")
+    return card("", segments(course.param.chapter, labelled=False), listing)
 
 
-def _headline(course: Course) -> Element:
+def _turning_buttons(course: Course) -> Element:
     def turn(by: int) -> None:
         course.go_to(course.position + by)
 
-    claim = Text(look="heading")
     back = button(
         "Previous lesson",
         "Go back one lesson.",
@@ -53,32 +58,49 @@ def _headline(course: Course) -> Element:
     )
 
     def refresh() -> None:
-        claim.show(f"{course.position + 1}. {course.current.claim}")
         back.update(disabled=course.position == 0)
         onward.update(disabled=course.position == len(LESSONS) - 1)
 
     follow(refresh, course.param.lesson)
-    line = column(claim, back, onward)
-    line.update(look="headline")
-    return card("", line)
+    return row(back, onward)
+
+
+def _flow_cards(course: Course, url: UrlState) -> Cards:
+    workbench = Workbench(course.flow, url, display=course.display)
+    evidence.draw_rival(course, workbench.stage)
+    dials = {
+        lesson: slider(course.dials.param[lesson.dial.key], log=lesson.dial.log)
+        for lesson in FLOW_LESSONS.values()
+    }
+
+    def refresh() -> None:
+        for lesson, dial in dials.items():
+            dial.visible = lesson is course.flow_lesson
+
+    follow(refresh, course.param.flow_lesson)
+    controls = card("", main_control(*dials.values()), views.prompt(course))
+    return workbench.stage_card(), [controls, *views.reading_cards(course)]
+
+
+def _board_cards(course: Course, name: str) -> Cards:
+    board = views.BOARDS[name](course.exercises[name])
+    controls = card("", main_control(*board.controls), views.prompt(course))
+    stage = card("", board.handles, board.status, grow=True)
+    return stage, [controls, card("", *board.readings, grow=True)]
 
 
 def build(session: Session, url: UrlState) -> Element:
     course = Course(session, url)
-    workbench = Workbench(course.flow, url, display=course.display)
-    evidence.draw_rival(course, workbench.stage)
-    dials = {
-        name: slider(course.dials.param[lesson.dial.key], log=lesson.dial.log)
-        for name, lesson in LESSONS.items()
-    }
+    flow_cards, board_cards = _flow_cards(course, url), cache(partial(_board_cards, course))
+    question = views.question_card(course, _turning_buttons(course))
+    download = card("", handout_download(session, list(SHEETS.values())))
+    page = bench([_contents(course), views.story_card(course), download], [question], [column()])
+    _, centre, right = page.objects
 
-    def refresh() -> None:
-        for name, dial in dials.items():
-            dial.visible = name == course.lesson
+    def turn_page() -> None:
+        name = course.lesson
+        stage, right.objects = flow_cards if name in FLOW_LESSONS else board_cards(name)
+        centre.objects = [question, stage]
 
-    follow(refresh, course.param.lesson)
-    return bench(
-        [_contents(course), views.story_card(course)],
-        [_headline(course), workbench.stage_card()],
-        [card("", *dials.values(), views.prompt(course)), *views.reading_cards(course)],
-    )
+    follow(turn_page, course.param.lesson)
+    return page

@@ -10,7 +10,7 @@ import baryflow as bf
 from baryflow.checks import Floats
 from baryflow_app.flow.inputs import Input, input_color, named_inputs
 from baryflow_app.flow.presets import scene
-from baryflow_app.pages.lessons.catalog import LESSONS
+from baryflow_app.pages.lessons.catalog import FLOW_LESSONS
 from baryflow_datasets.shapes import shape
 
 # The blur lesson's inputs lie on this grid, around ±SIDE, so that Sinkhorn sees them unchanged.
@@ -145,4 +145,4 @@ _SETUPS: dict[str, Callable[[float], Setup]] = {
 
 def set_up(name: str, value: float) -> Setup:
     setup = _SETUPS[name](value)
-    return replace(setup, settings=LESSONS[name].flow | setup.settings)
+    return replace(setup, settings=FLOW_LESSONS[name].flow | setup.settings)

@@ -1,14 +1,49 @@
 """The cards that the page and the handout both show."""
 
+from collections.abc import Callable
+from typing import Any
+
 from markupsafe import Markup
 
 from baryflow_app.flow.curves import objective_curve
 from baryflow_app.pages.lessons import evidence
+from baryflow_app.pages.lessons.formula import typeset
+from baryflow_app.pages.lessons.foundations.board import Board
+from baryflow_app.pages.lessons.foundations.compare import view as compare
+from baryflow_app.pages.lessons.foundations.cost import view as cost
+from baryflow_app.pages.lessons.foundations.line import view as line
+from baryflow_app.pages.lessons.foundations.match import view as match
+from baryflow_app.pages.lessons.foundations.prices import view as prices
+from baryflow_app.pages.lessons.foundations.split import view as split
 from baryflow_app.pages.lessons.model import Course
 from baryflow_app.toolkit.controls import progress
 from baryflow_app.toolkit.element import Element, follow
-from baryflow_app.toolkit.layout import card
+from baryflow_app.toolkit.layout import card, column
 from baryflow_app.toolkit.text import Text
+
+BOARDS: dict[str, Callable[[Any], Board]] = {
+    "match": match.build,
+    "split": split.build,
+    "line": line.build,
+    "compare": compare.build,
+    "cost": cost.build,
+    "prices": prices.build,
+}
+
+
+def question_card(course: Course, *beside: Element) -> Element:
+    """The question with its hidden answer, and the formula."""
+    question, formula = Element("question"), Text(look="typeset")
+
+    def refresh() -> None:
+        lesson = course.current
+        question.update(question=lesson.question, answer=lesson.answer, claim=lesson.claim)
+        formula.show(typeset(lesson.formula) + Markup("<small>{}</small>").format(lesson.symbols))
+
+    follow(refresh, course.param.lesson)
+    opening = column(question, formula, *beside)
+    opening.update(look="opening")
+    return card("", opening)
 
 
 def story_card(course: Course) -> Element:
@@ -21,8 +56,8 @@ def story_card(course: Course) -> Element:
     return card("Why", story, grow=True)
 
 
-def prompt(course: Course) -> Element:
-    text = Text(look="note")
+def prompt(course: Course, look: str = "note") -> Element:
+    text = Text(look=look)
     follow(lambda: text.show(course.current.prompt), course.param.lesson)
     return text
 
@@ -30,12 +65,12 @@ def prompt(course: Course) -> Element:
 def reading_cards(course: Course) -> list[Element]:
     title = Text()
     descent = objective_curve(course.flow, rival=course.param.rival_descent)
-    curve = card("Shape part of F, by iteration", descent, grow=True)
+    curve = card("Objective F, by iteration", descent, grow=True)
 
     def refresh() -> None:
-        title.show(Markup("<b>{}</b>").format(course.current.chart))
-        curve.visible = course.current.curve
+        title.show(Markup("<b>{}</b>").format(course.flow_lesson.chart))
+        curve.visible = course.flow_lesson.curve
 
-    follow(refresh, course.param.lesson)
+    follow(refresh, course.param.flow_lesson)
     measured = evidence.figures(course), *evidence.chart(course), progress(course.sweep_job)
     return [card("", title, *measured, grow=True), curve]
