@@ -147,12 +147,12 @@ def test_a_curve_tells_its_values_and_goes_to_an_iteration(visit):
     states = list(bf.flow(measures_of("pair"), 12, step=0.3, init="gaussian"))
     wait_for_particles(tab, states[-1].points)
     readout = tab.page.locator(".readout:visible")
-    curves = [("Objective curve", 3, "shape_objective"), ("Velocity curve", 5, "velocity_norm")]
+    curves = [("Objective curve", 3, "objective"), ("Velocity curve", 5, "velocity_norm")]
     for label, at, name in curves:
         point = tab.drawn("curve", label)[-1][at]
         wheel(tab, tab.locate(*point, label), 2)
         expect(tab.button("Reset zoom").last).to_be_visible()
-        zoomed, place = scale(tab, label), tab.locate(at + 0.3, point[1], label)
+        zoomed, place = scale(tab, label), tab.locate(point[0] + 0.02, point[1], label)
         tab.page.mouse.move(*place)
         expect(readout).to_contain_text(f"Iteration {at} · ")
         value = float(readout.inner_text().split()[-1].replace("−", "-"))

@@ -23,6 +23,7 @@ _AXIS_LENGTHS = (10, 20, 30, 50, 75, 100, 150, 200, 300, 500)
 _SMALLEST_SHARE = 1e-5
 # Differences below this share of the objective would have labels too long to read.
 _FLAT = 1e-3
+_LABEL_ROOM = 0.2
 
 
 def _same_objective(one: Leg, other: Leg) -> bool:
@@ -63,13 +64,13 @@ class _Timeline:
     def places(self) -> Floats:
         return self.place([frame.iteration for frame in self.frames])
 
-    def window(self, low: float, high: float, headroom: float = 0.07) -> Bounds:
+    def window(self, low: float, high: float, below: float = 0.07, above: float = 0.07) -> Bounds:
         first = self.frames[0].iteration
         length = self.frames[-1].iteration - first
         length = next((round_ for round_ in _AXIS_LENGTHS if round_ >= length), length)
         left, right = self.place([first, first + length]).tolist()
         span = high - low or 1
-        return left, right, float(low - 0.07 * span), float(high + headroom * span)
+        return left, right, float(low - below * span), float(high + above * span)
 
 
 def _curve_stage(label: str, flow: FlowModel) -> Stage:
@@ -106,10 +107,11 @@ def _bound_layers(flow: FlowModel, path: Floats, window: Bounds, level: float) -
     breaks, shown = _breaks(flow.history), flow.playback.index
     left = max((path[at, 0] for at in breaks if at <= shown), default=window[0])
     right = min((path[at, 0] for at in breaks if at > shown), default=window[1])
-    layers: list[Layer] = [Lines([[(left, level), (right, level)]], "muted", 1.2, dashed=True)]
-    if left == window[0]:
-        layers.append(Labels([(left, level)], [" Lower bound"], align="left", lift=0.7))
-    return layers
+    name = f"Lower bound {number(level, 6)} "
+    return [
+        Lines([[(left, level), (right, level)]], "muted", 1.2, dashed=True),
+        Labels([(right, level)], [name], align="right", lift=-0.8),
+    ]
 
 
 def objective_curve(
@@ -132,7 +134,8 @@ def objective_curve(
         level = None if bound is None else bound.value
         shown = np.concatenate([values, rivals, [] if level is None else [level]])
         low = shown.min()
-        window = timeline.window(low, max(shown.max(), low * (1 + _FLAT)), headroom=0.18)
+        high = max(shown.max(), low * (1 + _FLAT))
+        window = timeline.window(low, high, 0.07 if bound is None else _LABEL_ROOM, _LABEL_ROOM)
         path = np.column_stack([timeline.places, values])
         raced = np.column_stack([timeline.place(range(len(rivals))), rivals])
         x, value = path[flow.playback.index]

@@ -158,16 +158,33 @@ def test_the_dual_bound_needs_no_distances(session, monkeypatch):
     assert floor.too_large and floor.value == bf.lower_bound(measures, tight=True)
 
 
-def test_the_curve_shows_late_gains_and_its_scale_is_true(session):
-    flow, floor = watched(session, clouds(count=2, size=200), start="gaussian", step=0.3)
+def drawn(stage):
+    names = {"curve", "bound", "value"}
+    return [
+        one for name in ("curve", "bound", "value") for one in stage.layers_except(names - {name})
+    ]
+
+
+def test_the_curve_is_the_objective_itself_above_its_bound(session):
+    measures = clouds(count=2, size=200)
+    flow, floor = watched(session, measures, start="gaussian", step=0.1)
     stage = objective_curve(flow, floor)
     finish(flow, floor)
-    ruling, dashes, *_, readout = stage.layers_except()
-    values, heights = [frame.shape_objective for frame in flow.history], readout.xy[:, 1]
-    assert list(readout.readings) == values
-    assert values[4] - values[-1] < 0.01 * np.ptp(values)
-    assert heights[4] - heights[-1] > 0.25 * np.ptp(heights)
-    # The ticks, the curve and the bound are on one rising scale.
-    marks = [*ruling.ticks, *zip(heights, values, strict=True)]
-    marks.append((dashes.paths[0][0][1], floor.shape_part))
-    assert (np.diff([value for _, value in sorted(marks)]) >= 0).all() and len(ruling.ticks) > 3
+    _, line, *_, dashes, name, value = drawn(stage)
+    states = list(bf.flow(measures, flow.support_size, init="gaussian", step=0.1))
+    (path,) = line.paths
+    np.testing.assert_allclose(path[:, 1], [state.objective for state in states])
+    assert value.texts[0].strip() == f"{states[-1].objective:.6g}"
+    assert {y for _, y in dashes.paths[0]} == {floor.value} and "Lower bound" in name.texts[0]
+    axes = stage.props["axes"]
+    assert axes["log_x"] and "log" in axes["x"] and not axes["log_y"]
+    np.testing.assert_allclose(10 ** path[:, 0] - 1, range(len(states)), atol=1e-9)
+
+    # New weights make another objective, which needs room and has a bound of its own.
+    flow.weights = (3, 1)
+    finish(flow, floor)
+    _, line, *_, dashes, _, _ = drawn(stage)
+    assert not stage.props["axes"]["log_x"]
+    assert (
+        dashes.paths[0][0] == (len(states) - 1, floor.value) == (line.paths[1][0, 0], floor.value)
+    )

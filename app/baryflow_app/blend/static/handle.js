@@ -95,7 +95,7 @@ kinds["weights-handle"] = (context) => {
     corners = given.map(({ place, color, tile: text }) => {
       const [tile, canvas, share] = [JSON.parse(text), h("canvas"), h("b")];
       const caption = h("div", { class: "caption" }, h("span", {}, tile.label), share);
-      const node = h("div", { class: `corner${place[1] > 0 ? " above" : ""}` }, canvas, caption);
+      const node = h("div", { class: `corner${place[1] > 0 ? " above" : ""}${place[0] < 0 ? " west" : ""}` }, canvas, caption);
       Object.assign(node.style, spot(place)).setProperty("--tint", color);
       const corner = { place, color, tile, canvas, share, node };
       unpackAll(tile.layers).then(() => ((corner.unpacked = true), paint()));

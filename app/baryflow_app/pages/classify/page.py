@@ -89,6 +89,7 @@ def _draw_view(recognizer: Recognizer) -> Element:
 
 def _styles_view(recognizer: Recognizer, choice: Choice) -> Element:
     one, every = style_cards(recognizer, choice.param.prototype)
+    one.update(look="grow nearest")
     return bench([_classifier_card(recognizer), one], [every])
 
 

@@ -15,7 +15,7 @@ from baryflow_app.sweep.model import Sweep
 from baryflow_app.sweep.view import SweepView, example_and_sweep
 from baryflow_app.toolkit.controls import button, progress, segments, slider, toggle
 from baryflow_app.toolkit.element import Element, follow
-from baryflow_app.toolkit.layout import bench, card, grid
+from baryflow_app.toolkit.layout import bench, card, grid, main_control
 from baryflow_app.toolkit.text import Text, legend, table
 
 _INTRO = "DVQ splits the data, compresses each part, and takes the barycenter of the summaries."
@@ -86,7 +86,7 @@ def _example(example: ClusteringExample) -> Element:
     settings = card(
         "Data and settings",
         *_data_controls(example),
-        slider(example.param.n_clusters),
+        main_control(slider(example.param.n_clusters)),
         slider(example.param.n_subsets),
         toggle(example.param.weighted),
         slider(example.param.seed),

@@ -16,7 +16,7 @@ from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import UrlState
 from baryflow_app.toolkit.controls import segments
 from baryflow_app.toolkit.element import Element, follow
-from baryflow_app.toolkit.layout import card
+from baryflow_app.toolkit.layout import card, main_control
 from baryflow_app.toolkit.text import Text
 from baryflow_app.workbench import Workbench
 
@@ -117,7 +117,7 @@ def build(session: Session, url: UrlState) -> Element:
     about = card("", note)
     about.update(look="grow optional")
     return workbench.layout(
-        card("Inputs and their weights", presets, digits, weight_sliders(flow)),
+        card("Inputs and their weights", presets, digits, main_control(weight_sliders(flow))),
         workbench.settings_card(method_chips(flow), unfolded=True, grow=False),
         about,
     )

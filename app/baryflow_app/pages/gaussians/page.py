@@ -18,7 +18,7 @@ from baryflow_app.sweep.model import Sweep
 from baryflow_app.sweep.view import SweepView, example_and_sweep
 from baryflow_app.toolkit.controls import button, slider
 from baryflow_app.toolkit.element import Element, follow
-from baryflow_app.toolkit.layout import bench, card
+from baryflow_app.toolkit.layout import bench, card, main_control
 from baryflow_app.toolkit.text import Text, legend, number, stats
 from baryflow_app.workbench import Workbench
 
@@ -68,7 +68,7 @@ def _example(example: GaussianExample, url: UrlState) -> Element:
     inputs = card(
         "Gaussians and weights",
         slider(example.param.sample_size, log=True),
-        weight_sliders(flow),
+        main_control(weight_sliders(flow)),
         resample,
     )
     notes = card("", Text(_EXAMPLE_NOTE, look="note"), grow=True)

@@ -13,7 +13,7 @@ from baryflow_app.runtime.cache import CACHE
 from baryflow_app.runtime.limits import APP_LIMITS
 from baryflow_app.toolkit.controls import button, progress
 from baryflow_app.toolkit.element import Element, follow
-from baryflow_app.toolkit.layout import card
+from baryflow_app.toolkit.layout import card, main_control
 from baryflow_app.toolkit.text import Text
 from baryflow_app.toolkit.upload import Upload
 
@@ -105,7 +105,7 @@ def side_cards(
         text.visible = not model.session.presenter
 
     follow(fit, model.session.param.presenter)
-    return [weights, card(title, stage, text, grow=True)]
+    return [main_control(weights), card(title, stage, text, grow=True)]
 
 
 def credit_line(model: PictureBlend) -> Text:

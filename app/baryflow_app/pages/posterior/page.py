@@ -18,7 +18,7 @@ from baryflow_app.sweep.model import Sweep
 from baryflow_app.sweep.view import SweepView, example_and_sweep
 from baryflow_app.toolkit.controls import button, progress, segments, slider
 from baryflow_app.toolkit.element import Element, follow
-from baryflow_app.toolkit.layout import bench, card, grid
+from baryflow_app.toolkit.layout import bench, card, grid, main_control
 from baryflow_app.toolkit.text import Text, table
 
 _INTRO = "Split the data, sample each part’s posterior, and average the posteriors (WASP)."
@@ -73,7 +73,7 @@ def _example(example: PosteriorExample) -> Element:
     settings = card(
         "Data and sampler",
         Text(_MODEL, look="note"),
-        slider(example.param.subsets),
+        main_control(slider(example.param.subsets)),
         slider(flow.param.support_size, log=True),
         segments(example.param.sampler),
         button("Resample", "Simulate new data.", example.resample, icon="shuffle"),

@@ -14,7 +14,7 @@ from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import UrlState
 from baryflow_app.toolkit.controls import button, progress, segments, slider, toggle
 from baryflow_app.toolkit.element import Element, follow
-from baryflow_app.toolkit.layout import bench, card, column, row, spacer
+from baryflow_app.toolkit.layout import bench, card, column, main_control, row, spacer
 from baryflow_app.toolkit.text import Text, number
 from baryflow_app.toolkit.upload import Upload
 
@@ -45,7 +45,7 @@ def build(session: Session, url: UrlState) -> Element:
         [_solids_card(shapes, handle), _files_card(shapes), settings],
         [_stage_card(session, shapes, scene)],
         [
-            card("Weights", handle, aside=[Text("Drag the knob.", look="note")]),
+            main_control(card("Weights", handle, aside=[Text("Drag the knob.", look="note")])),
             card("Plain mixture", scene.mixture, fading, grow=True),
         ],
     )

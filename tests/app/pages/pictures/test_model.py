@@ -115,8 +115,17 @@ def test_choosing_keeps_two_to_four_and_a_bad_file_spares_the_others(session):
     assert "notes.txt" in session.notices[-1][1]
     assert [one.title for one in morph.sources] == ["Coffee", "Rocket", "Camera", "left"]
     morph.remove_uploads()
-    assert "pictures=coffee,rocket,camera,cat" in url.query
+    assert "pictures=coffee,rocket,camera,butterfly" in url.query
     assert (morph.library.uploads, morph.missing) == ([], 0)
+
+
+@pytest.mark.parametrize("query", ["", "pictures=own-000001,own-000002,own-000003,own-000004"])
+def test_nobody_is_morphed_unless_asked_for(session, query):
+    morph, _ = open_view(session, Morph, query)
+    session.run_until(lambda: morph.sources)
+    assert not {"astronaut", "camera"} & {one.name for one in morph.sources}
+    morph.toggle("astronaut")
+    assert morph.sources[-1].title == "Astronaut"
 
 
 def test_a_link_to_an_upload_waits_for_the_same_file(session):

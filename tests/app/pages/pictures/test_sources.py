@@ -1,3 +1,6 @@
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 import skimage.data
@@ -10,12 +13,16 @@ from baryflow_app.runtime.limits import APP_LIMITS
 from tests.app.pages.pictures.files import disc, saved, tinted
 
 
-def test_bundled_pictures_are_scikit_images_own_and_credited():
+def test_bundled_pictures_are_drawn_here_or_scikit_images_own_and_credited():
     pictures = {source.name: source for source in sources.bundled()}
     for name, original in {"cat": "chelsea", "coffee": "coffee", "astronaut": "astronaut"}.items():
         np.testing.assert_array_equal(
             decode(pictures[name].content), getattr(skimage.data, original)()
         )
+    script = runpy.run_path(Path(__file__).parents[4] / "datasets/scripts/draw_pictures.py")
+    for draw in script["DRAWINGS"]:
+        bundled = decode(pictures.pop(draw.__name__).content).convert("L")
+        np.testing.assert_allclose(bundled, script["picture_of"](draw), atol=1)
     assert all(one.credit.endswith(("CC0", "public domain")) for one in pictures.values())
 
 

@@ -43,7 +43,7 @@ def weight_grid(count: int) -> tuple[Floats, Floats]:
 
 class Morph(PictureBlend):
     offered = tuple(photo.name for photo in PHOTOS)
-    names = param.String("cat,horse,astronaut")
+    names = param.String("butterfly,flower,shell")
     support_size = param.Integer(
         8000,
         bounds=(500, 20_000),

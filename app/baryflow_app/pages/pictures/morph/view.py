@@ -44,12 +44,15 @@ def morph_view(morph: Morph) -> Element:
         segments(morph.param.look, labelled=False),
         exporter.menu,
     )
+    mass = segments(morph.param.mass)
+    mass.update(look="inline")
+    about = "The dots all weigh the same, and lie where it is cheapest to reach every picture."
     settings = card(
         "",
         slider(morph.param.support_size, log=True, live=False),
         slider(morph.param.contrast, live=False),
-        segments(morph.param.mass),
-        Text("The dots all weigh the same, and lie where it is cheapest to reach every picture."),
+        mass,
+        Text(about, look="note"),
         credit_line(morph),
         grow=True,
     )
