@@ -6,7 +6,7 @@ from typing import Any
 from markupsafe import Markup
 
 from baryflow_app.export.menu import ExportMenu
-from baryflow_app.flow.curves import objective_curve, velocity_curve
+from baryflow_app.flow.curves import objective_curve, objective_title, velocity_curve
 from baryflow_app.flow.display import Display
 from baryflow_app.flow.footer import stage_footer
 from baryflow_app.flow.lower_bound import LowerBound
@@ -87,7 +87,7 @@ class Workbench:
         """The objective and the velocity norm."""
         return card(
             "",
-            Text(Markup("<b>Objective</b> <small>lower is nearer to all inputs</small>")),
+            objective_title(self.bound),
             objective_curve(self.flow, self.bound),
             Text(Markup("<b>Velocity</b> <small>root mean square</small>")),
             velocity_curve(self.flow),

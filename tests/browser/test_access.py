@@ -1,10 +1,10 @@
 """Every page, for people who use a screen reader, a phone, or no motion."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from baryflow_app.pages import GROUPS, PAGES
+from tests.browser.axe import serious_findings
 
 VIEWS = [
     *(f"page={page.name}" for page in PAGES),
@@ -12,9 +12,14 @@ VIEWS = [
     "page=pictures&view=colour",
     "page=gaussians&view=sweep",
 ]
-PAINTED = (
-    """() => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve, 300)))"""
-)
+MAIN_CONTROLS = {
+    "Flow": "Upright",
+    "Pictures": "Weights",
+    "Shapes": "Weights",
+    "Gaussians": "Input 4",
+    "Posterior": "Subsets",
+    "Clustering": "Clusters k",
+}
 
 
 @pytest.mark.parametrize("query", VIEWS)
@@ -25,20 +30,7 @@ def test_axe_finds_nothing_serious_in_either_theme(visit, query):
     elif query == "page=data":
         tab.button("Try an example").click()
         expect(tab.page.get_by_role("textbox", name="Name of input 3")).to_be_visible()
-    findings = []
-    for theme in ("dark", "light"):
-        tab.button("Dark theme").click()
-        expect(tab.page.locator("html")).to_have_attribute("data-theme", theme)
-        tab.page.evaluate(PAINTED)
-        report = Axe().run(tab.page).response
-        findings += [
-            (theme, finding["id"], node["html"][:150], node["failureSummary"])
-            for finding in report["violations"]
-            if finding["impact"] in ("serious", "critical")
-            for node in finding["nodes"]
-        ]
-        assert "color-contrast" in {rule["id"] for rule in report["passes"]}
-    assert findings == []
+    assert serious_findings(tab) == []
 
 
 def test_a_phone_reaches_every_page_through_the_menu(visit):
@@ -52,6 +44,23 @@ def test_a_phone_reaches_every_page_through_the_menu(visit):
     tab.page.get_by_role("link", name="Your data").click()
     expect(tab.button("Try an example")).to_be_visible()
     expect(tab.page.get_by_role("link", name="Your data")).to_be_hidden()
+
+
+def test_a_phone_keeps_the_main_control_in_view_with_its_stage(visit):
+    tab, shown = visit("m=20", size=(375, 667)), "Flow"
+    dock = tab.page.locator(".dock")
+    for page, control in MAIN_CONTROLS.items():
+        tab.button(f"{shown}: choose another page").click()
+        tab.page.get_by_role("link", name=(shown := page), exact=True).click()
+        expect(dock.get_by_role("slider", name=control, exact=True)).to_be_in_viewport(ratio=1)
+        expect(dock).to_have_count(1)
+        stage = tab.page.locator(".centre .stage").first
+        expect(stage).to_be_in_viewport(ratio=1)
+        box = stage.bounding_box()
+        assert box["y"] + box["height"] <= dock.bounding_box()["y"], page
+    tab.page.set_viewport_size({"width": 1366, "height": 768})
+    expect(tab.page.locator(".left").get_by_role("slider", name=control)).to_be_visible()
+    expect(dock).to_have_count(0)
 
 
 def test_with_reduced_motion_a_flow_shows_its_end_and_a_tour_waits_to_be_played(visit):

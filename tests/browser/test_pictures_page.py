@@ -9,6 +9,13 @@ from tests.app.pages.pictures.files import disc, opened, saved, tinted
 
 STAGE = "Barycenter of the pictures"
 PIXELS = "canvas => canvas.toDataURL()"
+LEAST_SCALE_WHEN_SLOW = """(canvas) => new Promise((resolve) => {
+    const scales = [];
+    canvas.addEventListener("baryflow-paint", () => {
+        if (scales.push(canvas.width / canvas.clientWidth) === 15) resolve(Math.min(...scales));
+        for (const end = performance.now() + 40; scales.length < 15 && performance.now() < end; );
+    });
+})"""
 
 
 def upload(tab, **pictures):
@@ -100,3 +107,7 @@ def test_the_download_is_the_recoloured_photograph_on_show(visit):
     assert np.abs(shown - file).mean() < 1.5
     (balls,) = tab.stage("Colour cube").evaluate("canvas => canvas.shown('colours')")
     assert len(balls["xy"]) == 2 * 100 * 3
+
+    # However slowly the frames come while the colours move, the cube keeps every pixel.
+    tab.button("Play").click()
+    assert tab.stage("Colour cube").evaluate(LEAST_SCALE_WHEN_SLOW) == 1

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 import baryflow as bf
 from tests.browser.test_data_page import trace, wait_for_mean
 from tests.browser.test_flow_page import iteration, measures_of, wait_for_particles
+from tests.browser.touch import touch_screen
 
 
 def scale(tab, stage="Particle flow"):
@@ -27,21 +28,6 @@ def drag(tab, start, shift, button="left"):
     tab.page.mouse.down(button=button)
     tab.page.mouse.move(*np.add(start, shift), steps=3)
     tab.page.mouse.up(button=button)
-
-
-def touch_screen(tab):
-    """Returns swipe(*fingers), each finger a (start, end) of places."""
-    device = tab.page.context.new_cdp_session(tab.page)
-    device.send("Emulation.setTouchEmulationEnabled", {"enabled": True, "maxTouchPoints": 2})
-
-    def swipe(*fingers):
-        for step, places in enumerate(np.linspace(*np.swapaxes(fingers, 0, 1), 6).tolist()):
-            points = [{"id": at, "x": x, "y": y} for at, (x, y) in enumerate(places)]
-            kind = "touchMove" if step else "touchStart"
-            device.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
-        device.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-
-    return swipe
 
 
 def test_the_zoom_outlasts_live_frames_but_not_new_inputs(visit):

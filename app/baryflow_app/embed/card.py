@@ -3,9 +3,10 @@
 from markupsafe import Markup
 
 from baryflow_app.canvas.stage import Axes
-from baryflow_app.flow.curves import objective_curve
+from baryflow_app.flow.curves import objective_curve, objective_title
 from baryflow_app.flow.display import Display
 from baryflow_app.flow.footer import stage_footer
+from baryflow_app.flow.lower_bound import LowerBound
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.flow.play_bar import play_bar
 from baryflow_app.flow.projection import principal_plane
@@ -44,9 +45,11 @@ def flow_card(flow: FlowModel, display: Display) -> Element:
     flow_stage = FlowStage(flow, display)
     follow(lambda: flow_stage.set_axes(axes), flow.param.inputs)
     follow(read, flow.param.frame, flow.param.status)
-    title = Text(Markup("<b>Objective</b> <small>lower is nearer to all inputs</small>"))
+    # The tight bound would take seconds of someone else's process, and a compilation.
+    bound = LowerBound(flow, tight=False)
+    curve = objective_title(bound), objective_curve(flow, bound)
     picture = Element("box", [flow_stage.stage, key], look="picture")
-    side = Element("box", [readings, title, objective_curve(flow)], look="readings")
+    side = Element("box", [readings, *curve], look="readings")
     scene = Element("box", [picture, side], look="scene")
     whole = card("", play_bar(flow), scene, *stage_footer(flow, display))
     frame, session = Element("flow-view", [whole]), flow.session

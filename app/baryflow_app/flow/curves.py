@@ -7,6 +7,7 @@ from operator import attrgetter
 
 import numpy as np
 import param
+from markupsafe import Markup
 from numpy.typing import ArrayLike
 
 from baryflow.checks import Floats
@@ -16,14 +17,15 @@ from baryflow_app.flow.lower_bound import LowerBound
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.flow.solver import Frame, Leg
 from baryflow_app.toolkit.element import follow
-from baryflow_app.toolkit.text import number
+from baryflow_app.toolkit.text import Text, number
 
 _AXIS_LENGTHS = (10, 20, 30, 50, 75, 100, 150, 200, 300, 500)
 # Below this share of its peak, a curve is as good as zero.
 _SMALLEST_SHARE = 1e-5
 # Differences below this share of the objective would have labels too long to read.
 _FLAT = 1e-3
-_LABEL_ROOM = 0.2
+# As shares of a curve's height.
+_MARGIN, _LABEL_ROOM = 0.07, 0.2
 
 
 def _same_objective(one: Leg, other: Leg) -> bool:
@@ -64,13 +66,13 @@ class _Timeline:
     def places(self) -> Floats:
         return self.place([frame.iteration for frame in self.frames])
 
-    def window(self, low: float, high: float, below: float = 0.07, above: float = 0.07) -> Bounds:
+    def window(self, low: float, high: float, above: float = _MARGIN) -> Bounds:
         first = self.frames[0].iteration
         length = self.frames[-1].iteration - first
         length = next((round_ for round_ in _AXIS_LENGTHS if round_ >= length), length)
         left, right = self.place([first, first + length]).tolist()
         span = high - low or 1
-        return left, right, float(low - below * span), float(high + above * span)
+        return left, right, float(low - _MARGIN * span), float(high + above * span)
 
 
 def _curve_stage(label: str, flow: FlowModel) -> Stage:
@@ -102,16 +104,26 @@ def _curve_layers(
     ]
 
 
-def _bound_layers(flow: FlowModel, path: Floats, window: Bounds, level: float) -> list[Layer]:
+def _bound_line(flow: FlowModel, path: Floats, window: Bounds, level: float) -> Lines:
     """The bound, under the stretch of the curve whose weights and inputs it is for."""
     breaks, shown = _breaks(flow.history), flow.playback.index
     left = max((path[at, 0] for at in breaks if at <= shown), default=window[0])
     right = min((path[at, 0] for at in breaks if at > shown), default=window[1])
-    name = f"Lower bound {number(level, 6)} "
-    return [
-        Lines([[(left, level), (right, level)]], "muted", 1.2, dashed=True),
-        Labels([(right, level)], [name], align="right", lift=-0.8),
-    ]
+    return Lines([[(left, level), (right, level)]], "muted", 1.2, dashed=True)
+
+
+def objective_title(bound: LowerBound | None = None) -> Text:
+    """The heading of `objective_curve`, with the key to its dashed line."""
+    title = Text()
+
+    def refresh() -> None:
+        level = None if bound is None else bound.value
+        key = Markup('<i class="dashes"></i>lower bound {}').format(number(level or 0))
+        aside = "lower is better" if level is None else key
+        title.show(Markup("<b>Objective</b> <small>{}</small>").format(aside))
+
+    follow(refresh, *([bound.param.value] if bound else []))
+    return title
 
 
 def objective_curve(
@@ -135,7 +147,7 @@ def objective_curve(
         shown = np.concatenate([values, rivals, [] if level is None else [level]])
         low = shown.min()
         high = max(shown.max(), low * (1 + _FLAT))
-        window = timeline.window(low, high, 0.07 if bound is None else _LABEL_ROOM, _LABEL_ROOM)
+        window = timeline.window(low, high, _LABEL_ROOM)
         path = np.column_stack([timeline.places, values])
         raced = np.column_stack([timeline.place(range(len(rivals))), rivals])
         x, value = path[flow.playback.index]
@@ -144,7 +156,7 @@ def objective_curve(
         stage.draw(
             bounds=window,
             keep_zoom=True,
-            bound=None if level is None else _bound_layers(flow, path, window, level),
+            bound=None if level is None else _bound_line(flow, path, window, level),
             rival=[Lines([raced], "ink", 2), Points(raced[-1:], "ink", 3)] if len(raced) else None,
             curve=_curve_layers(flow, values, path, window, "accent"),
             value=Labels([(x, value)], [f" {number(value, 6)} "], "accent", side, lift=0.85),

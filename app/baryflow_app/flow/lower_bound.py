@@ -52,16 +52,16 @@ class LowerBound(param.Parameterized):
     """Keeps `bf.lower_bound(tight=True)` for the frame on show, or the best floor on the way to it.
 
     The distances between inputs do not depend on the weights, so they are solved once, in the
-    background, and a weight slider only sums them again. The dual bound comes after that.
+    background, and a weight slider only sums them again. With `tight`, the dual bound follows.
     """
 
     value = param.Number(None, doc="None while it is computed, if `too_large`, and for the median.")
     tightening = param.Boolean(doc="A higher floor may yet be proved.")
 
-    def __init__(self, flow: FlowModel) -> None:
+    def __init__(self, flow: FlowModel, *, tight: bool = True) -> None:
         super().__init__()
         self.too_large = False
-        self._flow = flow
+        self._flow, self._tight = flow, tight
         self._job = Job(flow.session)
         self._dual = DualBound(flow.session, self._combine)
         self._measures: tuple[Measure, ...] = ()
@@ -110,7 +110,8 @@ class LowerBound(param.Parameterized):
                 self._job.cancel()
             else:
                 self._job.start(lambda _: distance_matrix(leg.measures), self._receive)
-        if leg and not leg.median and (self.too_large or self._distances is not None):
+        ready = self.too_large or self._distances is not None
+        if self._tight and leg and not leg.median and ready:
             self._dual.seek(leg.measures, leg.weights)
         else:
             self._dual.seek((), ())

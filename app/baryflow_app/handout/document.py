@@ -13,7 +13,7 @@ from baryflow_app.toolkit.theme import theme_style
 
 MOST_BYTES = 10_000_000
 _FOLDERS = ("canvas", "flow", "pages/lessons", "handout")
-_DESCRIPTION = ("name", "title", "claim", "chapter", "control", "help", "first", "restarts")
+_DESCRIPTION = ("name", "title", "chapter", "control", "help", "first", "restarts")
 
 
 def _read(path: str) -> str:

@@ -6,7 +6,7 @@ import pytest
 import baryflow as bf
 from baryflow.bounds import Bound, dual
 from baryflow_app.flow import dual_bound, lower_bound
-from baryflow_app.flow.curves import objective_curve
+from baryflow_app.flow.curves import objective_curve, objective_title
 from baryflow_app.flow.inputs import named_inputs
 from baryflow_app.flow.lower_bound import LowerBound
 from baryflow_app.flow.model import FlowModel
@@ -158,6 +158,13 @@ def test_the_dual_bound_needs_no_distances(session, monkeypatch):
     assert floor.too_large and floor.value == bf.lower_bound(measures, tight=True)
 
 
+def test_without_tight_the_floor_is_the_pairwise_bound(session):
+    flow, _ = watched(session, measures := clouds())
+    floor = lower_bound.LowerBound(flow, tight=False)
+    finish(flow, floor)
+    assert floor.value == pytest.approx(bf.lower_bound(measures)) and not floor.tightening
+
+
 def drawn(stage):
     names = {"curve", "bound", "value"}
     return [
@@ -170,12 +177,13 @@ def test_the_curve_is_the_objective_itself_above_its_bound(session):
     flow, floor = watched(session, measures, start="gaussian", step=0.1)
     stage = objective_curve(flow, floor)
     finish(flow, floor)
-    _, line, *_, dashes, name, value = drawn(stage)
+    _, line, *_, dashes, value = drawn(stage)
     states = list(bf.flow(measures, flow.support_size, init="gaussian", step=0.1))
     (path,) = line.paths
     np.testing.assert_allclose(path[:, 1], [state.objective for state in states])
     assert value.texts[0].strip() == f"{states[-1].objective:.6g}"
-    assert {y for _, y in dashes.paths[0]} == {floor.value} and "Lower bound" in name.texts[0]
+    assert {y for _, y in dashes.paths[0]} == {floor.value}
+    assert f"lower bound {floor.value:.4g}" in objective_title(floor).props["html"]
     axes = stage.props["axes"]
     assert axes["log_x"] and "log" in axes["x"] and not axes["log_y"]
     np.testing.assert_allclose(10 ** path[:, 0] - 1, range(len(states)), atol=1e-9)
@@ -183,7 +191,7 @@ def test_the_curve_is_the_objective_itself_above_its_bound(session):
     # New weights make another objective, which needs room and has a bound of its own.
     flow.weights = (3, 1)
     finish(flow, floor)
-    _, line, *_, dashes, _, _ = drawn(stage)
+    _, line, *_, dashes, _ = drawn(stage)
     assert not stage.props["axes"]["log_x"]
     assert (
         dashes.paths[0][0] == (len(states) - 1, floor.value) == (line.paths[1][0, 0], floor.value)

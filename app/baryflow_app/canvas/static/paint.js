@@ -207,6 +207,12 @@ function tickText(value) {
   return text.replace("e+", "e").replaceAll("-", "−");
 }
 
+// One number alone gives no scale.
+function twoOrMoreTicks(low, high, count) {
+  const found = ticks(low, high, count);
+  return found.length > 1 || count > 8 ? found : twoOrMoreTicks(low, high, Math.max(count, 2) + 1);
+}
+
 // Round counts on an axis of log₁₀(1 + count), as many as have room.
 function countTicks(view) {
   const [left, , width] = view.area;
@@ -237,7 +243,7 @@ function paintAxes(context, view, { x: titleX, y: titleY, log_x: logX, log_y: lo
   Object.assign(context, { textAlign: "right", textBaseline: "middle" });
   const [low, high, count] = [view.dataY(top + height), view.dataY(top), height / (2.2 * view.type)];
   // Less than a decade may hold no power of ten.
-  const values = !logY ? ticks(low, high, count)
+  const values = !logY ? twoOrMoreTicks(low, high, count)
     : high - low < 1 ? ticks(10 ** low, 10 ** high, count)
     : ticks(low, high, count, true).map((power) => Number(`1e${power}`));
   for (const y of values) {

@@ -24,7 +24,7 @@ function caseControl({ cases, first, control: label, help }, choose) {
   return [slider, MORE_VALUES];
 }
 
-// Fills the three columns after their fixed cards, and returns what takes the lesson away again.
+// Gives `fill` the cards of the three columns, and returns what takes the lesson away again.
 function showLesson(lesson, { pool, cases }, fill) {
   const shown = Object.fromEntries(PLACES.map((place) => [place, []]));
   const [stageCard, controlCard] = [cardOf("", "grow"), cardOf("", "")];
@@ -35,11 +35,12 @@ function showLesson(lesson, { pool, cases }, fill) {
     fill(shown.text, [...shown.question, stageCard], [controlCard, ...shown.readings]);
   };
   const player = beatPlayer(show, pool.some((value) => value.trail?.visible));
+  player.bar.set({ hidden: cases.every((beats) => beats.length === 1) });
   let position = lesson.first;
   const [control, note] = caseControl(lesson, (chosen) => {
     if (chosen !== position) player.open(cases[(position = chosen)], lesson.restarts);
   });
-  const [steering, more] = [mountElement("main-control", {}, [control]), textOf(note, "note")];
+  const [steering, more] = [mountElement("main-control", {}, [control]), textOf(note, "note more")];
   player.open(cases[position], true);
   return () => {
     player.stop();
@@ -68,12 +69,19 @@ function settingSwitch(key, [off, on], props) {
   };
 }
 
+// The lessons of one chapter at a time, and a function that marks the one on show.
 function contentsOf(lessons) {
-  const links = lessons.map(({ name, title, claim }, at) =>
-    buttonOf({ label: `${at + 1}. ${title}`, help: claim, look: "quiet" }, () => setLinkKey("lesson", name))
-  );
-  const entries = lessons.flatMap(({ chapter }, at) => (chapter === lessons[at - 1]?.chapter ? links[at] : [textOf(chapter, "chapter"), links[at]]));
-  return [cardOf("", "contents", boxOf("column flush", ...entries)), links];
+  const open = ({ name }) => setLinkKey("lesson", name);
+  const chapters = [...new Set(lessons.map(({ chapter }) => chapter))];
+  const choice = { label: "Chapter", help: "Go to a chapter’s first lesson.", look: "unlabelled", options: chapters, hidden: chapters.length < 2 };
+  const tabs = mountElement("segments", choice, [], ({ value }) => open(lessons.find(({ chapter }) => chapter === chapters[value])));
+  const links = lessons.map((lesson, at) => buttonOf({ label: `${at + 1}. ${lesson.title}`, help: "Open this lesson.", look: "quiet" }, () => open(lesson)));
+  const mark = (current) => {
+    const { chapter } = lessons[current];
+    tabs.set({ value: chapters.indexOf(chapter) });
+    links.forEach((link, at) => link.set({ pressed: at === current, hidden: lessons[at].chapter !== chapter }));
+  };
+  return [cardOf("", "", tabs, boxOf("column flush contents", ...links)), mark];
 }
 
 // deno-lint-ignore no-unused-vars -- handout.html calls it.
@@ -82,13 +90,13 @@ function openHandout(lessons) {
   const turn = (by) => () => setLinkKey("lesson", lessons[current + by].name);
   const back = buttonOf({ label: "Previous lesson", help: "Go back one lesson.", symbol: "previous", look: "bare", keys: ["p", "PageUp"] }, turn(-1));
   const onward = buttonOf({ label: "Next lesson", help: "Go on to the next lesson.", symbol: "next", look: "bare primary", keys: ["n", "PageDown"] }, turn(1));
-  const claim = { el: h("h1", { class: "text heading" }) };
-  const [contents, links] = contentsOf(lessons);
-  const headline = cardOf("", "", boxOf("headline", claim, back, onward));
+  const place = h("span", { class: "place", role: "status" });
+  document.querySelector("header").append(h("nav", { "aria-label": "Lessons" }, back.el, onward.el, place));
+  const [contents, markContents] = contentsOf(lessons);
   const [left, centre, right] = ["left", "centre", "right"].map((look) => boxOf(look));
   const fill = (text, middle, readings) => {
     left.place([contents, ...text]);
-    centre.place([headline, ...middle]);
+    centre.place(middle);
     right.place(readings);
   };
   const switches = [
@@ -110,9 +118,9 @@ function openHandout(lessons) {
     const recording = await readRecording(lesson.recording);
     if (wanted !== current) return;
     close?.();
-    claim.el.textContent = `${current + 1}. ${lesson.claim}`;
+    place.replaceChildren(h("b", {}, `${current + 1} of ${lessons.length}`), h("span", {}, lesson.title));
     document.title = `${lesson.title} · Baryflow`;
-    links.forEach((link, at) => link.set({ pressed: at === current }));
+    markContents(current);
     back.set({ disabled: current === 0 });
     onward.set({ disabled: current === lessons.length - 1 });
     close = showLesson(lesson, recording, fill);

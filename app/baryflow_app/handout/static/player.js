@@ -14,7 +14,8 @@ function beatPlayer(show, hasTrails) {
   const describeState = () => {
     const { iteration } = beats[index];
     const state = index === last() ? "replay" : playing ? "pause" : "play";
-    bar.set({ state, index, reached: last(), iteration: iteration ?? index, hidden: !last() });
+    bar.set({ state, index, reached: last(), iteration: iteration ?? index });
+    bar.el.inert = !last();
     bar.el.querySelector(".counter").hidden = iteration === null;
   };
   const play = (wanted) => {
