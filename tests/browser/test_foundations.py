@@ -6,11 +6,18 @@ import numpy as np
 from playwright.sync_api import expect
 
 from baryflow_app.pages.lessons.catalog import FOUNDATIONS
+from baryflow_app.pages.lessons.foundations.compare.model import Compare
 from baryflow_app.pages.lessons.foundations.match.model import SOURCES, TARGETS
-from baryflow_app.pages.lessons.foundations.prices.model import DEAREST
+from baryflow_app.pages.lessons.foundations.prices.model import DEAREST, Prices
 from baryflow_app.pages.lessons.foundations.split import model as split
 from tests.browser.axe import serious_findings
 from tests.browser.touch import touch_screen
+
+
+def dual_gap(*prices):
+    answer = Prices.solve(prices)
+    return f"{answer.cost - answer.dual:.3f} below the cost"
+
 
 # For each lesson: where a drag begins and ends on the stage, then the link and the status.
 DRAGS = {
@@ -19,16 +26,26 @@ DRAGS = {
     "line": ((7.5, 27), (10.5, 27), "upper=2,6,10,7,3,1,0,5,5,5,5,0", "no crossings"),
     "compare": ((24, 14), (49, 14), "slide=35", "share no pixel"),
     "cost": ((3.5, 0), (4.5, 0), "shift=2", "162 different"),
-    "prices": ((11.05, 1.2), (11.05, 7.2), f"prices=0,0,0,{DEAREST}", "Site C has"),
+    "prices": ((11.05, 1.2), (11.05, 7.2), f"prices=0,0,0,{DEAREST}", dual_gap(0, 0, 0, DEAREST)),
 }
 # The same for keys, pressed on a handle.
 KEYS = {
     "match": ("Blue B", ["Enter", *["ArrowRight"] * 5, "Enter"], "pairs=2,0,", "2 of 6 paired"),
     "split": ("Mass of B", ["ArrowDown"], "sources=4,4,4", "uses 5 of"),
     "line": ("Lower bar 1", ["ArrowRight", "ArrowDown", "ArrowDown"], "lower=0,2,0", "crossings"),
-    "compare": ("Orange digit", ["Home", "ArrowRight"], "slide=1&", "digits share 1"),
+    "compare": (
+        "Orange digit",
+        ["Home", "ArrowRight"],
+        "slide=1",
+        f"share {Compare.solve(1).overlap} pixels",
+    ),
     "cost": ("Orange row, upper", ["ArrowLeft"] * 6, "shift=0.5", "one plan is best"),
-    "prices": ("Price of D", ["ArrowLeft", "End"], f"prices=0,0,{DEAREST},", "Site B has"),
+    "prices": (
+        "Price of D",
+        ["ArrowLeft", "End"],
+        f"prices=0,0,{DEAREST},",
+        dual_gap(0, 0, DEAREST, DEAREST),
+    ),
 }
 
 
@@ -51,7 +68,7 @@ def expect_answer(tab, setting, status):
 
 
 def test_the_mouse_and_the_keys_steer_every_foundation_and_axe_finds_nothing(visit):
-    tab = visit("page=lessons&along=0.25&weight=0.4&lesson=match")
+    tab = visit("page=lessons")
     mouse = tab.page.mouse
     for name, stage in lessons(tab):
         start, end, *answer = DRAGS[name]

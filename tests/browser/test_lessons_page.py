@@ -3,7 +3,7 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
-from baryflow_app.pages.lessons.catalog import LESSONS
+from baryflow_app.pages.lessons.catalog import FLOW_LESSONS, LESSONS
 from baryflow_app.pages.lessons.experiments import measure
 from baryflow_app.pages.lessons.setups import LANE
 
@@ -12,8 +12,13 @@ def test_a_presenter_walks_through_every_lesson_by_key(visit):
     tab = visit("page=lessons&presenter=1")
     expect(tab.button("Previous lesson")).to_be_disabled()
     for lesson in LESSONS.values():
+        expect(tab.page.get_by_role("heading", name=lesson.question)).to_be_visible()
+        expect(tab.page.locator(".typeset svg")).to_be_in_viewport(ratio=1)
+        expect(tab.page.get_by_text(lesson.claim)).to_have_count(0)
+        tab.page.keyboard.press("a")
         expect(tab.page.get_by_text(lesson.claim)).to_be_visible()
-        expect(tab.slider(lesson.dial.label)).to_be_visible()
+        if lesson.name in FLOW_LESSONS:
+            expect(tab.slider(lesson.dial.label)).to_be_visible()
         tab.page.keyboard.press("n")
     expect(tab.button("Next lesson")).to_be_disabled()
 

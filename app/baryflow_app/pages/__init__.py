@@ -21,7 +21,7 @@ class Page:
 GROUPS = {
     "Learn": (
         Page("flow", "Flow", "Watch particles flow into a barycenter."),
-        Page("lessons", "Lessons", "Short claims about barycenters, each shown live."),
+        Page("lessons", "Lessons", "A short course, from matching points to barycenters."),
     ),
     "Explore": (
         Page("digits", "Digits", "Explore the prototypes of handwritten digits and clothes."),

@@ -13,7 +13,7 @@ from baryflow_app.flow.clouds import particle_radius
 from baryflow_app.flow.inputs import input_color
 from baryflow_app.flow.solver import Frame
 from baryflow_app.flow.stage import move_seconds
-from baryflow_app.pages.lessons.experiments import Reading
+from baryflow_app.pages.lessons.experiments import FINISH_MARGIN, Reading
 from baryflow_app.pages.lessons.model import Course
 from baryflow_app.pages.lessons.setups import GRID_EDGES, LANE, on_grid
 from baryflow_app.toolkit.element import follow
@@ -61,6 +61,32 @@ def chart(course: Course) -> tuple[Stage, Text]:
 
     follow(refresh, course.param.reading, course.param.sweep, course.param.flow_lesson)
     return stage, key
+
+
+def race_chart(course: Course) -> Stage:
+    """Both flows' way down to the finishing line, as far as the iteration on show."""
+    axes = Axes("Iteration", log_y=True, whole_x=True)
+    stage = Stage("The race by iteration", equal=False, axes=axes, look="curve")
+    finish = np.log10(100 * FINISH_MARGIN)
+
+    def refresh() -> None:
+        frame, excesses = course.flow.frame, course.reading.excesses if course.reading else ()
+        if not (frame and excesses):
+            stage.draw(curves=None)
+            return
+        # Each ends with its first iteration that is well past the line.
+        heights = [np.log10(100 * one.clip(FINISH_MARGIN / 5)) for one in excesses]
+        paths = [list(enumerate(one[: one.argmin() + 1])) for one in heights]
+        bounds = bounds_of(*paths, equal=False, margin=0.04)
+        curves = [
+            Lines([path[: frame.iteration + 1]], color, 2)
+            for path, color in zip(paths, _SERIES_COLORS, strict=False)
+        ]
+        line = Lines([[(0, finish), (bounds[1], finish)]], "muted", 1, dashed=True)
+        stage.draw(bounds=bounds, curves=[line, *curves])
+
+    follow(refresh, course.param.reading, course.flow.param.frame)
+    return stage
 
 
 def _mixture(mixture: Measure) -> list[Layer]:
@@ -124,7 +150,7 @@ def _runners(route: Sequence[Floats], frame: Frame) -> list[Layer]:
 _RIVALS: dict[str, Callable[..., list[Layer]]] = {
     "mixing": _mixture,
     "blur": _sinkhorn,
-    "start": partial(_circled, radius=0.17, label="where the best start ends", place=(2.2, 1.8)),
+    "start": partial(_circled, radius=0.17, label="the best start’s end", place=(2, 1.8)),
     "outlier": _median,
     "masses": partial(_circled, radius=0.2, label="where equal masses end", place=(1.8, 1)),
 }

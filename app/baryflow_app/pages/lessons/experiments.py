@@ -1,7 +1,7 @@
 """The measurements behind each lesson's claim."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -14,7 +14,7 @@ from baryflow_app.pages.lessons.catalog import FLOW_LESSONS
 from baryflow_app.pages.lessons.setups import GRID, Setup, on_grid, set_up
 from baryflow_app.runtime.cache import CACHE
 
-_FINISH_MARGIN = 1e-3
+FINISH_MARGIN = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,14 +22,14 @@ class Reading:
     """Named figures, and the measure that the lesson compares with the barycenter, if any.
 
     Sinkhorn's has a `debiased` form. A rival that races has `route`, its particles at each
-    iteration, and `descent`, its objectives.
+    iteration, and `excesses` say by what share each flow is then above the higher of their ends.
     """
 
     figures: dict[str, float]
     rival: bf.Measure | None = None
     debiased: bf.Measure | None = None
     route: tuple[Floats, ...] = ()
-    descent: tuple[float, ...] | None = None
+    excesses: tuple[Floats, ...] = ()
 
 
 def _solve(setup: Setup, **changes: Any) -> bf.State:
@@ -138,20 +138,21 @@ def _masses(setup: Setup, _share: float) -> Reading:
 
 
 def _race(setup: Setup, _particles: float) -> Reading:
-    def run(**changes: Any) -> Iterator[tuple[Any, ...]]:
+    def run(**changes: Any) -> tuple[tuple[Floats, ...], tuple[float, ...]]:
         states = bf.flow(setup.measures, **setup.options | changes, n_jobs=1)
-        rows = ((one.points, one.shape_objective, one.objective) for one in states)
-        return zip(*rows, strict=True)
+        route, descent = zip(*((one.points, one.shape_objective) for one in states), strict=True)
+        return route, descent
 
-    (start, *_), plain, _ = run()
+    (start, *_), plain = run()
     # Given a named start, an accelerated run would improve it before its first state.
-    route, accelerated, descent = run(init=start, accelerate=True)
-    goal = (1 + _FINISH_MARGIN) * max(plain[-1], accelerated[-1])
+    route, accelerated = run(init=start, accelerate=True)
+    end = max(plain[-1], accelerated[-1])
+    excesses = np.divide(plain, end) - 1, np.divide(accelerated, end) - 1
     figures = {
-        name: float(np.argmax(np.less_equal(values, goal)))
-        for name, values in (("Plain", plain), ("Accelerated", accelerated))
+        name: float(np.argmax(excess <= FINISH_MARGIN))
+        for name, excess in zip(("Plain", "Accelerated"), excesses, strict=True)
     }
-    return Reading(figures, route=route, descent=descent)
+    return Reading(figures, route=route, excesses=excesses)
 
 
 _EXPERIMENTS: dict[str, Callable[[Setup, float], Reading]] = {

@@ -58,7 +58,6 @@ class Course(param.Parameterized):
     flow_lesson = param.Parameter(FLOW_LESSONS[_FORMER_FIRST], doc="The last one opened.")
     reading = param.Parameter(doc="The experiment at the dial's value, or None until it is in.")
     sweep = param.List(doc="(value, reading) over the dial's range, as far as it has got.")
-    rival_descent = param.Parameter(doc="In a race, the rival's objectives by iteration.")
 
     def __init__(self, session: Session, url: UrlState) -> None:
         super().__init__()
@@ -95,10 +94,6 @@ class Course(param.Parameterized):
     def _open_chapter(self) -> None:
         if self.chapter != self.current.chapter:
             self.lesson = next(one.name for one in LESSONS.values() if one.chapter == self.chapter)
-
-    @param.depends("reading", watch=True)
-    def _follow_rival(self) -> None:
-        self.rival_descent = self.reading and self.reading.descent
 
     def _open(self, *_: object) -> None:
         self.param.update(reading=None, sweep=[], chapter=self.current.chapter)

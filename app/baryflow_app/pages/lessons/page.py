@@ -84,7 +84,8 @@ def _flow_cards(course: Course, url: UrlState) -> Cards:
 
 def _board_cards(course: Course, name: str) -> Cards:
     board = views.BOARDS[name](course.exercises[name])
-    controls = card("", main_control(*board.controls), views.prompt(course))
+    # The prompt too stays by the stage on a phone, since it says what can be dragged.
+    controls = card("", main_control(*board.controls, views.prompt(course)))
     stage = card("", board.handles, board.status, grow=True)
     return stage, [controls, card("", *board.readings, grow=True)]
 

@@ -31,17 +31,18 @@ BOARDS: dict[str, Callable[[Any], Board]] = {
 }
 
 
-def question_card(course: Course, *beside: Element) -> Element:
-    """The question with its hidden answer, and the formula."""
+def question_card(course: Course, turning: Element | None = None) -> Element:
+    """The question with its hidden answer, and the formula. With `turning` buttons, a number."""
     question, formula = Element("question"), Text(look="typeset")
 
     def refresh() -> None:
         lesson = course.current
-        question.update(question=lesson.question, answer=lesson.answer, claim=lesson.claim)
+        words = f"{course.position + 1}. {lesson.question}" if turning else lesson.question
+        question.update(question=words, answer=lesson.answer, claim=lesson.claim)
         formula.show(typeset(lesson.formula) + Markup("<small>{}</small>").format(lesson.symbols))
 
     follow(refresh, course.param.lesson)
-    opening = column(question, formula, *beside)
+    opening = column(question, formula, *filter(None, [turning]))
     opening.update(look="opening")
     return card("", opening)
 
@@ -64,13 +65,15 @@ def prompt(course: Course, look: str = "note") -> Element:
 
 def reading_cards(course: Course) -> list[Element]:
     title = Text()
-    descent = objective_curve(course.flow, rival=course.param.rival_descent)
+    descent = objective_curve(course.flow)
     curve = card("Objective F, by iteration", descent, grow=True)
+    race = card("Shape part of F above its end, %", evidence.race_chart(course), grow=True)
 
     def refresh() -> None:
         title.show(Markup("<b>{}</b>").format(course.flow_lesson.chart))
         curve.visible = course.flow_lesson.curve
+        race.visible = course.flow_lesson.name == "race"
 
     follow(refresh, course.param.flow_lesson)
     measured = evidence.figures(course), *evidence.chart(course), progress(course.sweep_job)
-    return [card("", title, *measured, grow=True), curve]
+    return [card("", title, *measured, grow=True), curve, race]

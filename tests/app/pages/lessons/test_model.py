@@ -7,7 +7,7 @@ import ot
 import pytest
 
 import baryflow as bf
-from baryflow_app.pages.lessons.catalog import LESSONS
+from baryflow_app.pages.lessons.catalog import FLOW_LESSONS, LESSONS
 from baryflow_app.pages.lessons.experiments import measure
 from baryflow_app.pages.lessons.model import Course
 from baryflow_app.pages.lessons.setups import set_up
@@ -16,7 +16,7 @@ from tests.solver.truth import pot_cost
 
 
 def swept(name, figure):
-    return np.array([measure(name, value).figures[figure] for value in LESSONS[name].sweep])
+    return np.array([measure(name, value).figures[figure] for value in FLOW_LESSONS[name].sweep])
 
 
 def states(name, value):
@@ -44,7 +44,7 @@ def test_one_step_is_plans_targets_average_move():
 
 
 def test_the_objective_never_rises_and_a_half_is_the_best_guaranteed_step():
-    steps, guaranteed = LESSONS["descent"].sweep, swept("descent", "Guaranteed")
+    steps, guaranteed = FLOW_LESSONS["descent"].sweep, swept("descent", "Guaranteed")
     assert steps[guaranteed.argmax()] == 0.5
     assert (swept("descent", "Real") >= guaranteed - 1e-12).all()
     for step in steps:
@@ -61,20 +61,23 @@ def test_a_few_dozen_particles_give_most_of_the_gain():
 
 
 @pytest.mark.filterwarnings("error")
-def test_regularisation_blurs():
+def test_regularisation_blurs_and_debiasing_undoes_most_of_it():
     exact, sinkhorn = swept("blur", "Exact"), swept("blur", "Sinkhorn")
     assert (sinkhorn > exact).all()
     assert (np.diff(sinkhorn) > 0).all()
+    undone = (sinkhorn - swept("blur", "Debiased")) / (sinkhorn - exact)
+    assert ((undone > 0.6) & (undone < 1)).all()
     reading = measure("blur", 0.1)
     centred = [bf.Measure(mu.points - mu.mean) for mu in set_up("blur", 0.1).measures]
-    costs = [pot_cost(reading.rival.points, reading.rival.masses, mu) for mu in centred]
-    assert reading.figures["Sinkhorn"] == pytest.approx(np.mean(costs), rel=1e-3)
+    for name, rival in (("Sinkhorn", reading.rival), ("Debiased", reading.debiased)):
+        costs = [pot_cost(rival.points, rival.masses, mu) for mu in centred]
+        assert reading.figures[name] == pytest.approx(np.mean(costs), rel=1e-3)
 
 
 def test_the_start_matters():
     assert all(states("start", seed)[-1].stop_reason == "converged" for seed in range(20))
     ends = swept("start", "This start")
-    assert ends[LESSONS["start"].dial.default] > 1.05 * ends.min()
+    assert ends[FLOW_LESSONS["start"].dial.default] > 1.05 * ends.min()
     assert measure("start", 0).figures["Best start"] == ends.min()
 
 
@@ -85,7 +88,7 @@ def test_small_changes_to_the_inputs_change_the_objective_little():
 
 
 def test_an_outlier_drags_the_barycenter_but_not_the_median():
-    distances = np.array(LESSONS["outlier"].sweep)
+    distances = np.array(FLOW_LESSONS["outlier"].sweep)
     far = distances >= 2
     np.testing.assert_allclose(swept("outlier", "Barycenter")[far], distances[far] / 5, rtol=0.02)
     median = swept("outlier", "Median")[far]
@@ -94,7 +97,7 @@ def test_an_outlier_drags_the_barycenter_but_not_the_median():
 
 
 def test_a_small_distant_part_needs_a_light_particle():
-    share = LESSONS["masses"].dial.default
+    share = FLOW_LESSONS["masses"].dial.default
     end, stranded = states("masses", share)[-1], measure("masses", share).rival.points[:, 0].max()
     assert end.masses[end.points[:, 0] > 5] == pytest.approx([share], rel=1e-3)
     assert -1 < stranded < 4
@@ -104,10 +107,42 @@ def test_a_small_distant_part_needs_a_light_particle():
 
 def test_momentum_gets_as_low_in_fewer_iterations():
     assert (swept("race", "Accelerated") < swept("race", "Plain")).all()
-    for size in (10, LESSONS["race"].dial.default):
+    for size in (10, FLOW_LESSONS["race"].dial.default):
         plain, rival = states("race", size), measure("race", size)
         np.testing.assert_array_equal(rival.route[0], plain[0].points)
-        assert rival.descent[-1] < 1.001 * plain[-1].shape_objective
+        slow, quick = rival.excesses
+        descent = np.array([state.shape_objective for state in plain])
+        np.testing.assert_allclose((1 + slow) / (1 + slow[-1]), descent / descent[-1])
+        assert 1 + quick[-1] < 1.001 * (1 + slow[-1])
+
+
+@pytest.mark.parametrize(
+    ("link", "lesson"),
+    [
+        ({}, "match"),
+        ({"weight": "0.2"}, "mixing"),
+        ({"trails": "1"}, "mixing"),
+        ({"lesson": "start", "weight": "0.2"}, "start"),
+        ({"lesson": "match", "weight": "0.2"}, "match"),
+    ],
+)
+def test_an_old_link_without_a_lesson_opens_what_was_the_first(session, link, lesson):
+    url = UrlState(link, session.notify)
+    course = Course(session, url)
+    assert (course.lesson, course.dials.weight) == (lesson, float(link.get("weight", 0.5)))
+    assert url.query.startswith(f"lesson={lesson}")
+    assert not session.notices
+
+
+def test_a_chapter_opens_at_its_first_lesson_and_the_foundations_stop_the_flow(session):
+    course = Course(session, UrlState({"lesson": "cost"}, session.notify))
+    course.chapter = LESSONS["mixing"].chapter
+    assert course.lesson == "mixing" and session.settle(course.flow)
+    course.go_to(course.position - 1)
+    assert (course.lesson, course.chapter) == ("prices", "Foundations")
+    assert not (course.flow.inputs or course.reading_job.running or course.sweep_job.running)
+    course.dials.weight = 0.1
+    assert not course.flow.inputs
 
 
 def test_free_masses_end_with_their_lesson(session):

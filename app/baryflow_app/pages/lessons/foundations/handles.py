@@ -75,6 +75,8 @@ class Handles(Element):
         self.update(handles=[handle.encode() for handle in handles])
 
     def _hear(self, message: dict[str, Any]) -> None:
+        if message["handle"] >= len(self._handles):
+            return  # It went away while the message was on its way.
         handle, event = self._handles[message["handle"]], message["event"]
         if event == "point" and handle.point:
             handle.point()

@@ -19,12 +19,11 @@ _DIGIT, _CANDIDATES = 3, 100
 
 
 def digits() -> tuple[Floats, Floats]:
-    """Two threes, each of mass one: the first, and the one whose centre is nearest to its."""
+    """Two threes, each of mass one: the first, and the one whose pixels are most like its."""
     data = mnist()
     images = data.data[data.labels == _DIGIT][:_CANDIDATES].astype(np.float64)
     images /= images.sum(axis=(1, 2), keepdims=True)
-    centres = images.sum(axis=1) @ np.arange(images.shape[2])
-    return images[0], images[1 + np.abs(centres[1:] - centres[0]).argmin()]
+    return images[0], images[1 + np.linalg.norm(images[1:] - images[0], axis=(1, 2)).argmin()]
 
 
 def on_sheet(image: Floats, shift: int) -> Floats:
@@ -64,9 +63,9 @@ class Compare(Exercise):
     SETTINGS = ("slide",)
 
     slide = param.Integer(
-        8,
+        10,
         bounds=(0, FARTHEST),
-        label="Slide s",
+        label="Slide",
         doc="How far the orange digit is moved, in pixels.",
     )
 

@@ -2,8 +2,7 @@
 
 from functools import partial
 
-import numpy as np
-
+from baryflow.checks import Floats
 from baryflow_app.canvas.layers import Labels, Layer, Lines, Points, Raster
 from baryflow_app.canvas.stage import Axes, Stage
 from baryflow_app.pages.lessons.foundations import board
@@ -26,6 +25,7 @@ _COLORS = ("muted", "muted", "accent")
 def _digits(answer: Answer) -> list[Layer]:
     slid = answer.shift, answer.shift + _SIDE, 0, _SIDE
     return [
+        Lines([board.box(1.5, _RIGHT + 1.5, 0.5, _SIDE - 0.5)], "line", 1, depth=0),
         Raster(answer.still, BLUE, (0, _SIDE, 0, _SIDE)),
         Raster(answer.slid, ORANGE, slid, opacity=0.8),
     ]
@@ -46,7 +46,7 @@ def _bars(answer: Answer) -> list[Layer]:
     return layers
 
 
-def _draw_curve(chart: Stage, values: np.ndarray, shift: int, color: str) -> None:
+def _draw_curve(chart: Stage, values: Floats, shift: int, color: str) -> None:
     chart.draw(
         bounds=(0, FARTHEST, 0, 1.12 * values.max()),
         curve=Lines([list(enumerate(values))], color, 2),
@@ -58,7 +58,7 @@ def build(compare: Compare) -> Board:
     stage = Stage("Two digits and their distances", (1, _RIGHT + 2, -21, _SIDE), zoom=False)
     handles, status = Handles(stage, "Left and right slide the digit."), board.status_line()
     charts = [
-        board.chart(f"{name} by slide", Axes("Slide s" if name == DISTANCES[-1] else ""))
+        board.chart(f"{name} by slide", Axes("Slide" if name == DISTANCES[-1] else ""))
         for name in DISTANCES
     ]
 
@@ -66,16 +66,17 @@ def build(compare: Compare) -> Board:
         stage.draw(digits=_digits(answer), bars=_bars(answer))
         for chart, values, color in zip(charts, answer.sweep.T, _COLORS, strict=True):
             _draw_curve(chart, values, answer.shift, color)
-        handle = partial(
-            Handle,
+        handle = Handle(
             label="Orange digit",
+            xy=(answer.shift + _SIDE / 2, _SIDE / 2 - 1),
+            size=(20, _SIDE - 2),
+            knob=ORANGE,
             axis="x",
             value=answer.shift,
             limits=(0, FARTHEST),
             set=partial(setattr, compare, "slide"),
         )
-        middle = answer.shift + _SIDE / 2
-        handles.show([handle(xy=(middle, _SIDE / 2 - 1), size=(20, _SIDE - 2), knob=ORANGE)])
+        handles.show([handle])
         shared = f"The digits share {answer.overlap} pixel{'s' * (answer.overlap > 1)}."
         apart = "The digits share no pixel, and only W₂ can tell how far apart they are."
         board.say(status, shared if answer.overlap else apart)

@@ -25,7 +25,7 @@ from baryflow_app.toolkit.text import Text, legend, number, stats
 
 _LEFT, _RIGHT = -0.3, COUNT - 1 + FARTHEST + 0.3
 # The height of each plan's row, and of its title.
-_TOGETHER, _LEAPING = (3.3, 4.5), (0.0, 1.9)
+_TOGETHER, _LEAPING = (3.2, 4.65), (0.0, 1.9)
 _TURN = np.linspace(0, np.pi, 25)
 
 
@@ -63,7 +63,7 @@ def _row(
 
 def _plans(answer: Answer) -> list[Layer]:
     leaping = leapfrog(answer.shift)
-    long = "One long move" if leaping[1] == 0 else f"{leaping.argmin()} long moves"
+    long = ("One long move", "Two long moves", "Three long moves")[leaping.argmin() - 1]
     return _row(answer, ROW, "All move alike", *_TOGETHER) + _row(answer, leaping, long, *_LEAPING)
 
 
@@ -83,11 +83,11 @@ def _verdict(answer: Answer) -> str:
     name = f"W{'₁₂'[answer.power - 1]}"
     if answer.best_plans == 1:
         return f"Under {name} one plan is best: all points move alike."
-    return f"Under {name}, {answer.best_plans} different plans tie for the least cost."
+    return f"Under {name}, {answer.best_plans} different matchings tie for the least cost."
 
 
 def build(cost: Cost) -> Board:
-    stage = Stage("Two plans for one row", (_LEFT - 0.1, _RIGHT + 0.1, -0.8, 4.8), zoom=False)
+    stage = Stage("Two plans for one row", (_LEFT - 0.1, _RIGHT + 0.1, -0.9, 4.9), zoom=False)
     handles = Handles(stage, "Left and right move the orange row.")
     status, figures = board.status_line(), Text()
     chart = board.chart("Costs of the two plans", Axes("Shift"))
@@ -113,7 +113,7 @@ def build(cost: Cost) -> Board:
         )
         board.say(status, _verdict(answer))
         least = ("W₁", "W₂²")[answer.power - 1] + ", least cost"
-        figures.show(stats({least: number(answer.least, 3), "Best plans": answer.best_plans}))
+        figures.show(stats({least: number(answer.least, 3), "Best matchings": answer.best_plans}))
 
     board.on_answer(cost, draw)
     key = Text(legend([("All move alike", "accent"), ("Long moves", "ink")]))

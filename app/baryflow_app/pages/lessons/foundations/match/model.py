@@ -13,8 +13,8 @@ from baryflow.errors import InputError
 from baryflow_app.pages.lessons.foundations.model import Exercise, replaced
 from baryflow_app.runtime.url import Numbers
 
-SOURCES = np.array([(0.5, 2.8), (2.4, 5.2), (3.3, 2.1), (5.7, 4.3), (6.0, 0.7), (8.4, 2.8)])
-TARGETS = np.array([(4.6, 5.1), (9.2, 5.1), (2.1, 2.0), (7.2, 3.4), (8.3, 0.4), (4.9, 1.4)])
+SOURCES = np.array([(0.4, 0.5), (2.3, 5.5), (3.2, 2.4), (5.7, 4.0), (6.1, 1.1), (8.8, 3.4)])
+TARGETS = np.array([(4.5, 4.7), (9.3, 5.4), (2.0, 1.6), (7.4, 2.8), (8.3, 0.2), (4.9, 1.7)])
 COUNT = len(SOURCES)
 UNPAIRED = -1
 COSTS = ((SOURCES[:, None] - TARGETS) ** 2).sum(axis=2)

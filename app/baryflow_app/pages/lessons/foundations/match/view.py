@@ -78,7 +78,7 @@ def _draw_all_costs(chart: Stage, answer: Answer) -> None:
     if UNPAIRED not in answer.pairs:
         marks["ink"] = cost_of(answer.pairs)
     chart.draw(
-        bounds=(0, 1.03 * edges[-1], 0, top),
+        bounds=(0, edges[-1], 0, top),
         bars=Lines(bars, "faint", 1, fill=0.45),
         marks=[
             Segments((cost, 0), (cost, top), color, 5 if color == "accent" else 2, depth=6)
@@ -88,11 +88,11 @@ def _draw_all_costs(chart: Stage, answer: Answer) -> None:
 
 
 def build(match: Match) -> Board:
-    stage = Stage("Points to pair", (-0.2, 9.9, -0.3, 5.8), zoom=False)
+    stage = Stage("Points to pair", (-0.1, 9.8, -0.3, 6.0), zoom=False)
     stage.draw(points=_points())
     handles = Handles(stage, "Press a blue point and then an orange one to pair them.")
     status, figures = board.status_line(), Text()
-    chart = board.chart("Costs of all matchings", Axes("Cost", "Matchings"))
+    chart = board.chart("Costs of all matchings", Axes("Cost"))
 
     def stretch(grip: Grip) -> None:
         if match.picked is not None:

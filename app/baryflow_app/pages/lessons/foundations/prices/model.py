@@ -15,14 +15,14 @@ from baryflow_app.pages.lessons.foundations.model import Exercise, replaced
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import Numbers, UrlState
 
-WIDTH, HEIGHT = 10, 6
-SITES = np.array([(1.0, 0.8), (1.9, 3.6), (4.2, 1.1), (6.2, 3.0)])
+WIDTH, HEIGHT = 7, 8
+SITES = np.array([(1.2, 1.3), (1.3, 4.3), (4.0, 1.6), (4.4, 4.7)])
 # One in each unit square. With this seed, whole prices can share them out exactly.
 _SQUARES = np.indices((WIDTH, HEIGHT)).reshape(2, -1).T
-CUSTOMERS = _SQUARES + np.random.default_rng(2).uniform(0.15, 0.85, _SQUARES.shape)
+CUSTOMERS = _SQUARES + np.random.default_rng(19).uniform(0.15, 0.85, _SQUARES.shape)
 COSTS = ((CUSTOMERS[:, None] - SITES) ** 2).sum(axis=2)
 SHARE = len(CUSTOMERS) // len(SITES)
-DEAREST = 30
+DEAREST = 20
 _MOVES, _MOVE_SECONDS = 14, 0.12
 _REMEMBERED = 200
 
@@ -115,7 +115,7 @@ class Prices(Exercise):
         self.param.trigger("answer")
 
     def let_solver(self) -> None:
-        """Go straight to the clearing prices, in steps. D is concave, so it climbs all the way."""
+        """Go straight to the clearing prices, in steps. The dual is concave, so it only climbs."""
         self._stop()
         self.solver = True
         if self.answer is None:

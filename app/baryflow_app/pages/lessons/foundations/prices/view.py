@@ -27,8 +27,8 @@ from baryflow_app.toolkit.text import Text, legend, stats
 _NAMES = "ABCD"
 _COLORS = [input_color(at) for at in range(len(SITES))]
 # The levers stand to the right of the town, one for each site.
-_LEVERS = WIDTH + 0.9 + 0.95 * np.arange(len(SITES))
-_FOOT, _PRICE_A_UNIT = 1.2, DEAREST / 4.0
+_LEVERS = WIDTH + 0.9 + 1.05 * np.arange(len(SITES))
+_FOOT, _PRICE_A_UNIT = 1.2, DEAREST / 5.8
 _FEWEST_MOVES = 15
 
 
@@ -44,7 +44,7 @@ def _town(answer: Answer) -> list[Layer]:
 def _sites() -> list[Layer]:
     """Each in the town, and again at the foot of its lever."""
     feet = np.column_stack([_LEVERS, np.full(len(SITES), 0.35)])
-    square = board.box(-0.26, 0.26, -0.26, 0.26)
+    square = board.box(-0.3, 0.3, -0.3, 0.3)
     return [
         *(
             Lines([site + square, foot + square], color, fill=1, depth=8)
@@ -71,22 +71,22 @@ def _levers(answer: Answer) -> list[Layer]:
             Labels([(x, HEIGHT - 0.2)], [f"{round(price, 1):g}"], "ink"),
         ]
     counts = [f"{count} of {SHARE}" for count in answer.counts]
-    return [*layers, Labels(SITES - (0, 0.56), counts, "ink", depth=9)]
+    return [*layers, Labels(SITES - (0, 0.66), counts, "ink", depth=9)]
 
 
 def _verdict(answer: Answer) -> str:
     if (answer.counts == SHARE).all():
-        return f"Every site has its {SHARE}, and D has reached the cost, {answer.cost:.3f}."
+        return f"Every site has its {SHARE}, and the dual value has reached the cost."
     crowded, gap = answer.counts.argmax(), answer.cost - answer.dual
-    excess = answer.counts[crowded] - SHARE
-    return f"{_NAMES[crowded]} has {excess} too many, and D is {gap:.3f} below the cost."
+    excess = f"Site {_NAMES[crowded]} has {answer.counts[crowded] - SHARE} too many"
+    return f"{excess}, and the dual value is {gap:.3f} below the cost."
 
 
 def _draw_climb(chart: Stage, duals: list[float], cost: float) -> None:
     last, path = max(len(duals) - 1, _FEWEST_MOVES), list(enumerate(duals))
     margin = 0.08 * max(cost - min(duals, default=cost), 1)
     chart.draw(
-        bounds=(0, last, min(duals, default=cost) - margin, cost + margin),
+        bounds=(-0.03 * last, last, min(duals, default=cost) - margin, cost + margin),
         cost=Lines([[(0, cost), (last, cost)]], "ink", 2, dashed=True),
         duals=[Lines([path], "accent", 2.5), Points(path[-1:], "accent", 5, outline=True)],
     )
@@ -119,12 +119,12 @@ def build(prices: Prices) -> Board:
             ]
         )
         board.say(status, _verdict(answer))
-        figures.show(stats({"Dual value D": f"{answer.dual:.3f}", "Cost": f"{answer.cost:.3f}"}))
+        figures.show(stats({"Dual value": f"{answer.dual:.3f}", "Cost": f"{answer.cost:.3f}"}))
 
     board.on_answer(prices, draw)
     help = "Move the prices to the potentials of the best plan."
     solver = button("Let the solver", help, prices.let_solver, look="primary")
-    key = Text(legend([("Dual value D", "accent"), ("Cost of the best plan", "ink")]))
+    key = Text(legend([("Dual value", "accent"), ("Cost of the best plan", "ink")]))
     return Board(
         handles,
         status,

@@ -22,6 +22,8 @@ from baryflow_app.pages.lessons.foundations.split.model import (
     Split,
     rebalanced,
 )
+from baryflow_app.toolkit.element import Element
+from baryflow_app.toolkit.layout import column as stack
 from baryflow_app.toolkit.text import Text, stats, table
 
 _SOURCE_NAMES, _SINK_NAMES = "ABC", "XYZ"
@@ -105,6 +107,17 @@ def _bill(answer: Answer, lit: tuple[int, int]) -> Markup:
     return table(["Route", "Mass", "Length²", "Cost"], rows)
 
 
+def _cost_table() -> Element:
+    rows = [
+        [name, *(f"{cost:.2f}" for cost in costs)]
+        for name, costs in zip(_SOURCE_NAMES, COSTS, strict=True)
+    ]
+    header = ["From", *(f"to {name}" for name in _SINK_NAMES)]
+    costs = stack(board.title("Length² of every route"), Text(table(header, rows), look="table"))
+    costs.update(look="column aside")
+    return costs
+
+
 def _verdict(answer: Answer) -> str:
     used = answer.plan > 0
     sentence = f"The best plan uses {used.sum()} of the {used.size} routes. "
@@ -123,15 +136,16 @@ def _handles(split: Split, answer: Answer) -> list[Handle]:
         Handle(
             label=f"Mass of {names[at]}",
             xy=places[at],
-            size=(1.4, 1.4),
+            size=(1.4, 2 * _radius(masses[at]) + 0.6),
+            knob=color,
             axis="y",
             value=masses[at],
             limits=LIMITS,
             set=partial(weigh, side, masses, at),
         )
-        for side, places, masses, names in (
-            ("sources", SOURCES, answer.sources, _SOURCE_NAMES),
-            ("sinks", SINKS, answer.sinks, _SINK_NAMES),
+        for side, places, masses, names, color in (
+            ("sources", SOURCES, answer.sources, _SOURCE_NAMES, BLUE),
+            ("sinks", SINKS, answer.sinks, _SINK_NAMES, ORANGE),
         )
         for at in range(COUNT)
     ]
@@ -150,7 +164,7 @@ def _handles(split: Split, answer: Answer) -> list[Handle]:
 
 
 def build(split: Split) -> Board:
-    stage = Stage("Sources, sinks and their plan", (-0.7, 12.4, -0.1, 6.7), zoom=False)
+    stage = Stage("Sources, sinks and their plan", (-0.7, 12.4, -0.2, 6.8), zoom=False)
     help = "Up and down change a mass. A cell or an arrow lights up its twin."
     handles = Handles(stage, help, gain=_MASS_A_UNIT)
     status, figures, bill = board.status_line(), Text(), Text(look="table")
@@ -165,5 +179,5 @@ def build(split: Split) -> Board:
         bill.show(_bill(answer, split.lit))
 
     board.on_answer(split, draw, split.param.lit)
-    readings = [board.title("What the plan costs"), figures, bill]
+    readings = [board.title("What the plan costs"), figures, bill, _cost_table()]
     return Board(handles, status, [board.reset_button(split)], readings)
