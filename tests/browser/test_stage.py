@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 import baryflow as bf
 from tests.browser.test_data_page import trace, wait_for_mean
 from tests.browser.test_flow_page import iteration, measures_of, wait_for_particles
+from tests.browser.touch import touch_screen
 
 
 def scale(tab, stage="Particle flow"):
@@ -27,21 +28,6 @@ def drag(tab, start, shift, button="left"):
     tab.page.mouse.down(button=button)
     tab.page.mouse.move(*np.add(start, shift), steps=3)
     tab.page.mouse.up(button=button)
-
-
-def touch_screen(tab):
-    """Returns swipe(*fingers), each finger a (start, end) of places."""
-    device = tab.page.context.new_cdp_session(tab.page)
-    device.send("Emulation.setTouchEmulationEnabled", {"enabled": True, "maxTouchPoints": 2})
-
-    def swipe(*fingers):
-        for step, places in enumerate(np.linspace(*np.swapaxes(fingers, 0, 1), 6).tolist()):
-            points = [{"id": at, "x": x, "y": y} for at, (x, y) in enumerate(places)]
-            kind = "touchMove" if step else "touchStart"
-            device.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
-        device.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-
-    return swipe
 
 
 def test_the_zoom_outlasts_live_frames_but_not_new_inputs(visit):
@@ -147,12 +133,12 @@ def test_a_curve_tells_its_values_and_goes_to_an_iteration(visit):
     states = list(bf.flow(measures_of("pair"), 12, step=0.3, init="gaussian"))
     wait_for_particles(tab, states[-1].points)
     readout = tab.page.locator(".readout:visible")
-    curves = [("Objective curve", 3, "shape_objective"), ("Velocity curve", 5, "velocity_norm")]
+    curves = [("Objective curve", 3, "objective"), ("Velocity curve", 5, "velocity_norm")]
     for label, at, name in curves:
         point = tab.drawn("curve", label)[-1][at]
         wheel(tab, tab.locate(*point, label), 2)
         expect(tab.button("Reset zoom").last).to_be_visible()
-        zoomed, place = scale(tab, label), tab.locate(at + 0.3, point[1], label)
+        zoomed, place = scale(tab, label), tab.locate(point[0] + 0.02, point[1], label)
         tab.page.mouse.move(*place)
         expect(readout).to_contain_text(f"Iteration {at} · ")
         value = float(readout.inner_text().split()[-1].replace("−", "-"))

@@ -18,6 +18,7 @@ _COMMANDS = {
     "distances": "write the matrix of distances among the measures in some files",
     "plan": "write the optimal moves from one measure to another",
     "study": "run one of the paper's studies",
+    "handout": "write the lessons as one page that needs no server",
 }
 
 

@@ -10,24 +10,26 @@ import numpy as np
 
 import baryflow as bf
 from baryflow.checks import Floats
-from baryflow_app.pages.lessons.catalog import LESSONS
+from baryflow_app.pages.lessons.catalog import FLOW_LESSONS
 from baryflow_app.pages.lessons.setups import GRID, Setup, on_grid, set_up
 from baryflow_app.runtime.cache import CACHE
 
-_FINISH_MARGIN = 1e-3
+FINISH_MARGIN = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
     """Named figures, and the measure that the lesson compares with the barycenter, if any.
 
-    A rival that races has `route`, its particles at each iteration, and `descent`, its objectives.
+    Sinkhorn's has a `debiased` form. A rival that races has `route`, its particles at each
+    iteration, and `excesses` say by what share each flow is then above the higher of their ends.
     """
 
     figures: dict[str, float]
     rival: bf.Measure | None = None
+    debiased: bf.Measure | None = None
     route: tuple[Floats, ...] = ()
-    descent: tuple[float, ...] | None = None
+    excesses: tuple[Floats, ...] = ()
 
 
 def _solve(setup: Setup, **changes: Any) -> bf.State:
@@ -69,7 +71,7 @@ def _resolution(setup: Setup, size: float) -> Reading:
         solve = partial(_answer, setup, support_size=size)
         return CACHE.fetch(("lesson eights", size), lambda: solve().objective)
 
-    coarsest, finest = map(objective, LESSONS["resolution"].dial.bounds)
+    coarsest, finest = map(objective, FLOW_LESSONS["resolution"].dial.bounds)
     share = (coarsest - objective(size)) / (coarsest - finest)
     return Reading({"Objective F": objective(size), "Share of the gain, %": 100 * share})
 
@@ -84,22 +86,27 @@ def _blur(setup: Setup, epsilon: float) -> Reading:
             for mu in setup.measures
         ]
     )
-    # POT takes the grid to be the unit square.
-    blurred = ot.bregman.convolutional_barycenter2d(
-        images, epsilon / np.ptp(GRID) ** 2, stopThr=1e-4
-    )
     places = np.stack(np.meshgrid(GRID, GRID, indexing="ij"), axis=-1)
-    kept = blurred > 1e-6 * blurred.max()
-    sinkhorn = bf.Measure(places[kept], blurred[kept])
-    exact, regularised = _answer(setup), _score(setup, sinkhorn)
-    return Reading(
-        {"Exact": exact.shape_objective, "Sinkhorn": regularised.shape_objective}, sinkhorn
-    )
+
+    def regularised(method: Callable[..., Floats]) -> bf.Measure:
+        # POT takes the grid to be the unit square.
+        image = method(images, epsilon / np.ptp(GRID) ** 2, stopThr=1e-4)
+        kept = image > 1e-6 * image.max()
+        return bf.Measure(places[kept], image[kept])
+
+    plain = regularised(ot.bregman.convolutional_barycenter2d)
+    debiased = regularised(ot.bregman.convolutional_barycenter2d_debiased)
+    scored = {
+        "Exact": _answer(setup),
+        "Sinkhorn": _score(setup, plain),
+        "Debiased": _score(setup, debiased),
+    }
+    return Reading({name: one.shape_objective for name, one in scored.items()}, plain, debiased)
 
 
 def _start(setup: Setup, _seed: float) -> Reading:
     def best_of_all() -> bf.State:
-        ends = [_solve(setup, random_state=seed) for seed in LESSONS["start"].sweep]
+        ends = [_solve(setup, random_state=seed) for seed in FLOW_LESSONS["start"].sweep]
         return min(ends, key=lambda end: end.objective)
 
     best, end = CACHE.fetch("lesson best start", best_of_all), _solve(setup)
@@ -138,13 +145,14 @@ def _race(setup: Setup, _particles: float) -> Reading:
 
     (start, *_), plain = run()
     # Given a named start, an accelerated run would improve it before its first state.
-    route, descent = run(init=start, accelerate=True)
-    goal = (1 + _FINISH_MARGIN) * max(plain[-1], descent[-1])
+    route, accelerated = run(init=start, accelerate=True)
+    end = max(plain[-1], accelerated[-1])
+    excesses = np.divide(plain, end) - 1, np.divide(accelerated, end) - 1
     figures = {
-        name: float(np.argmax(np.less_equal(values, goal)))
-        for name, values in (("Plain", plain), ("Accelerated", descent))
+        name: float(np.argmax(excess <= FINISH_MARGIN))
+        for name, excess in zip(("Plain", "Accelerated"), excesses, strict=True)
     }
-    return Reading(figures, route=route, descent=descent)
+    return Reading(figures, route=route, excesses=excesses)
 
 
 _EXPERIMENTS: dict[str, Callable[[Setup, float], Reading]] = {
