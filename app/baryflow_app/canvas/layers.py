@@ -50,12 +50,17 @@ def _rows(points: ArrayLike) -> NDArray[np.float64]:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Layer:
+    """With `curved`, places are unit vectors, which glide and are joined along arcs."""
+
+    curved: bool = False
     opacity: float = 1
     depth: float = 5
 
     def encode(self) -> dict[str, Any]:
         """The layer as JSON for `static/paint.js`."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
+        if not self.curved:
+            del values["curved"]
         return {"kind": type(self).__name__.lower(), **self._packed(values)}
 
     def _packed(self, values: dict[str, Any]) -> dict[str, Any]:

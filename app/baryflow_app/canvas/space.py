@@ -22,6 +22,7 @@ class Camera:
     """Looks at a sphere from `distance` radii away, `yaw` degrees round it and `pitch` above.
 
     At no yaw the first axis points right. Balls cast a shadow on a `floor` at that height.
+    With `globe` the sphere itself is drawn, and veils its far side.
     """
 
     centre: tuple[float, float, float] = (0, 0, 0)
@@ -30,6 +31,7 @@ class Camera:
     pitch: float = 22
     floor: float | None = None
     distance: float = 4.5
+    globe: bool = False
 
     @classmethod
     def around(cls, *clouds: ArrayLike, **options: Any) -> Self:
@@ -43,6 +45,10 @@ class Camera:
         """Where (n, 3) points appear, in the coordinates of a `Pointer`."""
         seen = (np.asarray(points, dtype=np.float64) - self.centre) @ self._axes() / self.radius
         return seen[:, :2] * self._gain(seen[:, 2:])
+
+    def hides(self, points: ArrayLike) -> NDArray[np.bool_]:
+        """Which of (n, 3) points lie on a globe's far side."""
+        return self.globe & (np.subtract(points, self.centre) @ self._axes()[:, 2] < 0)
 
     def shift(self, point: ArrayLike, apparent: ArrayLike) -> NDArray[np.float64]:
         """The move that makes a point appear to move so, and brings it no nearer."""

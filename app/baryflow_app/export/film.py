@@ -9,9 +9,9 @@ from baryflow_app.canvas.stage import Axes, Stage
 from baryflow_app.export.picture import Picture
 from baryflow_app.flow.display import Display
 from baryflow_app.flow.model import FlowModel
-from baryflow_app.flow.room import RoomView
+from baryflow_app.flow.scene import frame_layers, input_view, is_on_a_line, surroundings
 from baryflow_app.flow.solver import VISIBLE_TRAVEL, Frame
-from baryflow_app.flow.stage import OWN_LAYERS, frame_layers, input_view, move_seconds
+from baryflow_app.flow.stage import OWN_LAYERS, move_seconds
 from baryflow_app.toolkit.text import number
 
 _MOST_KEY_FRAMES = 40
@@ -29,17 +29,16 @@ class Film:
         self.frames: Sequence[Frame] = flow.history
         self.shown: Frame = flow.frame
         self.theme = flow.session.theme
-        self._on_a_line = self.shown.points.shape[1] == 1
+        self._on_a_line = is_on_a_line(self.shown.leg.measures[0])
         self._axes = Axes(axes.x if axes else "", "Density") if self._on_a_line else axes
         self._inputs = list(flow.inputs)
         self._display = Display(**{k: v for k, v in display.param.values().items() if k != "name"})
         self._bounds = stage.bounds if stage else None
         self._scenery = stage.layers_except(OWN_LAYERS) if stage else []
         self._camera = None
-        if display.room is not None:
-            room = RoomView(display.room)
-            self._camera, self._axes = stage.camera if stage else room.camera, None
-            self._scenery += room.walls()
+        if around := surroundings(self._inputs, display):
+            self._camera, self._axes = stage.camera if stage else around.camera, None
+            self._scenery += around.walls()
 
     def still(self) -> dict[str, Any]:
         """An encoded picture of the frame on show. The shots before it only lay the trails."""
@@ -58,7 +57,7 @@ class Film:
         under = [*(inputs if display.inputs else []), *self._scenery]
         tile = Tile("", under, bounds, camera=self._camera)
         picture = Picture([tile], legend=self._legend(), axes=self._axes, equal=not self._on_a_line)
-        plain = Display(projection=display.projection, room=display.room)
+        plain = Display(projection=display.projection, room=display.room, space=display.space)
         shots = []
         for at, frame in enumerate(frames):
             shown = display if at >= whole_from else plain

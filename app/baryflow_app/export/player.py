@@ -8,7 +8,9 @@ from baryflow_app.export.film import Film
 from baryflow_app.toolkit.assets import font_faces
 from baryflow_app.toolkit.theme import THEMES
 
-_PAINTER = [f"canvas/{name}.js" for name in ("paint", "sprites", "space", "light", "balls")]
+_PAINTER = [
+    f"canvas/{name}.js" for name in ("paint", "sprites", "space", "round", "light", "balls")
+]
 _SCRIPTS = ("toolkit/element.js", *_PAINTER, "export/picture.js")
 
 

@@ -96,10 +96,14 @@ class _Writer:
     def embed_measures(self, measures: Sequence[bf.Measure]) -> str:
         splits = self._embed("splits", np.cumsum([len(measure) for measure in measures])[:-1])
         points = self._embed("points", np.concatenate([measure.points for measure in measures]))
-        if not any(np.ptp(measure.masses) for measure in measures):
+        space = self._keywords(measures[0].geometry.keywords)
+        if not (space or any(np.ptp(measure.masses) for measure in measures)):
             return f"np.split({points}, {splits})"
         masses = self._embed("masses", np.concatenate([measure.masses for measure in measures]))
-        return f"list(map(bf.Measure, np.split({points}, {splits}), np.split({masses}, {splits})))"
+        parts = f"np.split({points}, {splits}), np.split({masses}, {splits})"
+        if space:
+            return f"[bf.Measure(*parts, {space}) for parts in zip({parts})]"
+        return f"list(map(bf.Measure, {parts}))"
 
     def _name(self, measures: tuple[bf.Measure, ...]) -> str:
         return "measures" if measures == self._measures else self.embed_measures(measures)

@@ -1,6 +1,7 @@
 """How inputs and particles are drawn, the same on every page."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,10 @@ from baryflow_app.flow.inputs import Input, merged
 from baryflow_app.flow.pixels import as_picture
 
 _MAX_DRAWN = 24_000
+LEFT_OUT_OPACITY = 0.22
+
+# For each input, the share of each of its points that a trimmed flow uses.
+Kept = dict[Input, NDArray[np.float64]]
 
 
 def particle_radius(count: int) -> float:
@@ -26,46 +31,73 @@ def particle_radii(masses: NDArray[np.float64], support_size: int) -> float | ND
 
 
 def pooled(
-    inputs: Sequence[Input], project: Projection, limit: int = _MAX_DRAWN
+    inputs: Sequence[Input], project: Projection, limit: int = _MAX_DRAWN, kept: Kept | None = None
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The distinct places of all the inputs' points, at most `limit`, and the mass at each."""
+    """The distinct places of all the inputs' points, at most `limit`, and the mass at each.
+
+    With `kept` the places are the same, and the masses are those that are kept.
+    """
     points = np.vstack([project(source.support[0]) for source in inputs])
     masses = np.concatenate([source.support[1] for source in inputs])
-    kept = np.flatnonzero(masses)
-    if len(kept) > limit:
-        kept = np.random.default_rng(0).choice(kept, limit, replace=False)
-    return merged(points[kept], masses[kept])
+    drawn = np.flatnonzero(masses)
+    if len(drawn) > limit:
+        drawn = np.random.default_rng(0).choice(drawn, limit, replace=False)
+    if kept:
+        masses = np.concatenate([source.scaled(kept[source]) for source in inputs])
+    return merged(points[drawn], masses[drawn])
 
 
-def input_layers(inputs: Sequence[Input], project: Projection) -> list[Layer]:
+def input_layers(
+    inputs: Sequence[Input], project: Projection, kept: Kept | None = None
+) -> list[Layer]:
     """Dots whose area is their mass, or for a grey picture, pixels whose opacity is.
 
     Groups of images fall on the same pixels, so they merge into one quiet halftone on which the
-    particles stand out.
+    particles stand out. What is not `kept` is faded.
     """
+
+    def dots(
+        whole: Points, sources: list[Input], masses: NDArray[np.float64], limit: int
+    ) -> list[Layer]:
+        if not kept:
+            return [whole]
+        shares = pooled(sources, project, limit, kept)[1] / masses
+        pale = replace(whole, opacity=LEFT_OUT_OPACITY * whole.opacity)
+        return [pale, replace(whole, radius=whole.radius * np.sqrt(shares))]
+
     singles = [source for source in inputs if len(source.measures) == 1]
     groups = [source for source in inputs if len(source.measures) > 1]
     layers: list[Layer] = []
     if groups:
         places, masses = pooled(groups, project)
         radii = (7.5 if len(places) < 800 else 2) * np.sqrt(masses / masses.max())
-        layers.append(Points(places, "faint", radii, opacity=0.42, depth=0))
+        layers += dots(
+            Points(places, "faint", radii, opacity=0.42, depth=0), groups, masses, _MAX_DRAWN
+        )
     pictures = {
         source: picture
         for source in singles
         if (only := source.measures[0]).dimension == 2
+        and only.space == "flat"
         and (picture := as_picture(project(only.points), only.masses))
     }
     for source, (image, bounds) in pictures.items():
         # Pictures that lie on each other share the ink, so that all of them show.
         pile = sum(_holds_centre(other, bounds) for _, other in pictures.values())
-        layers.append(Raster(image, source.color, bounds, opacity=pile**-0.6, depth=0))
+        peak, only = image.max(), source.measures[0]
+        if kept:
+            faded = only.masses * kept[source].clip(LEFT_OUT_OPACITY)
+            image, bounds = as_picture(project(only.points), faded) or (image, bounds)
+        layers.append(Raster(image, source.color, bounds, peak, opacity=pile**-0.6, depth=0))
     for source in singles:
         if source in pictures:
             continue
-        places, masses = pooled([source], project, max(_MAX_DRAWN // len(singles), 200))
+        limit = max(_MAX_DRAWN // len(singles), 200)
+        places, masses = pooled([source], project, limit)
         radii = 0.8 * particle_radius(len(places)) * np.sqrt(masses / masses.mean()).clip(0.3, 3)
-        layers.append(Points(places, source.color, radii, opacity=0.72, depth=0))
+        layers += dots(
+            Points(places, source.color, radii, opacity=0.72, depth=0), [source], masses, limit
+        )
     return layers
 
 

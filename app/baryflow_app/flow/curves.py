@@ -29,7 +29,7 @@ _MARGIN, _LABEL_ROOM = 0.07, 0.2
 
 
 def _same_objective(one: Leg, other: Leg) -> bool:
-    parts = attrgetter("measures", "weights", "median")
+    parts = attrgetter("measures", "weights", "median", "trim")
     return one is other or parts(one) == parts(other)
 
 

@@ -7,9 +7,16 @@ import numpy as np
 import param
 from numpy.typing import NDArray
 
+from baryflow.measure import FLAT, Circle, Space
 from baryflow_app.runtime.url import UrlState
 
 Projection = Callable[[NDArray[np.float64]], NDArray[np.float64]]
+
+
+def on_surface(space: Space, points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Where points lie on a globe, or on a dial that runs clockwise from the top."""
+    vectors = space.embed(points)
+    return vectors[:, ::-1] if isinstance(space, Circle) else vectors
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +50,7 @@ class Display(param.Parameterized):
     projection = param.Callable(doc="Maps (n, d) points to the (n, 2) drawn; else the first two.")
     bounds = param.Parameter(doc="A fixed window (left, right, bottom, top); else the inputs fit.")
     room = param.ClassSelector(class_=Room, doc="Shows three-dimensional inputs as they are.")
+    space = param.Parameter(FLAT, doc="That of the inputs, which the stage keeps up to date.")
 
     def bind_url(self, url: UrlState) -> None:
         """Put the toggles in the URL, under the keys that every page uses for them."""
@@ -50,6 +58,8 @@ class Display(param.Parameterized):
 
     def project(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         """Where points are drawn. One-dimensional points lie on the horizontal axis."""
+        if self.space is not FLAT:
+            return on_surface(self.space, points)
         if self.room is not None:
             return points
         if self.projection is not None:

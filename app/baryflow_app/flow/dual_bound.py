@@ -30,7 +30,11 @@ _PATIENCE = 8
 
 def fingerprint(measure: Measure) -> bytes:
     """What two measures share only if they are equal."""
-    return b"%d %d " % measure.points.shape + measure.points.tobytes() + measure.masses.tobytes()
+    return (
+        f"{measure.points.shape} {measure.geometry}".encode()
+        + measure.points.tobytes()
+        + measure.masses.tobytes()
+    )
 
 
 def _can_tighten(measures: Sequence[Measure], weights: Sequence[float]) -> bool:
@@ -38,6 +42,7 @@ def _can_tighten(measures: Sequence[Measure], weights: Sequence[float]) -> bool:
     present = [measure for measure, weight in zip(measures, weights, strict=True) if weight]
     return (
         len(present) > 2
+        and present[0].space == "flat"
         and 1 < present[0].dimension <= MOST_DIMENSIONS
         and sum(map(len, present)) <= _MOST_POINTS
     )

@@ -30,17 +30,24 @@ class Input:
         """The points and their masses. A group's fall on few pixels, and are merged once."""
         if len(self.measures) == 1:
             return self.measures[0].points, self.measures[0].masses
+        return merged(*self._joined())
+
+    def scaled(self, shares: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The masses of `support`, if each point of each measure has only this share of its own."""
+        points, masses = self._joined()
+        return masses * shares if len(self.measures) == 1 else merged(points, masses * shares)[1]
+
+    def _joined(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         points = np.vstack([measure.points for measure in self.measures])
-        masses = np.concatenate([measure.masses for measure in self.measures])
-        if points.shape[1] != 2:
-            return points, masses
-        return merged(points, masses)
+        return points, np.concatenate([measure.masses for measure in self.measures])
 
 
 def merged(
     points: NDArray[np.float64], masses: NDArray[np.float64]
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The distinct places among points in the plane, and the mass at each."""
+    """The distinct places among points in the plane, and their masses. Other points stay apart."""
+    if points.shape[1] != 2:
+        return points, masses
     places, where = np.unique(points @ (1, 1j), return_inverse=True)
     totals = np.bincount(where, masses).astype(np.float64)
     return np.column_stack([places.real, places.imag]), totals

@@ -10,11 +10,13 @@ import param
 from numpy.typing import NDArray
 
 from baryflow import Measure
-from baryflow.transport import squared_distances
+from baryflow.transport import Halt, squared_distances
+from baryflow.transport.distance import squared_distances_from
 from baryflow_app.flow.dual_bound import MOST_DIMENSIONS, DualBound, fingerprint
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.runtime.cache import CACHE
 from baryflow_app.runtime.job import Job
+from baryflow_app.runtime.kernel import ARC_KERNEL
 
 # In pairs of points times dimensions. A row cannot be cancelled, so it must be short.
 _MAX_ROW_WORK = 5e7
@@ -29,6 +31,13 @@ def _is_affordable(measures: Sequence[Measure]) -> bool:
     return bool(rows.max() <= _MAX_ROW_WORK and rows.sum() <= _MAX_WORK)
 
 
+def _row(measure: Measure, others: Sequence[Measure]) -> NDArray[np.float64]:
+    if measure.space == "flat":
+        return squared_distances([(measure, other) for other in others], n_jobs=1)
+    ARC_KERNEL.load()
+    return squared_distances_from(measure, others, 1, Halt())
+
+
 def distance_matrix(measures: Sequence[Measure]) -> Iterator[NDArray[np.float64] | None]:
     """Yield the lower triangle of W₂² between the measures. Visitors share its rows.
 
@@ -41,8 +50,7 @@ def distance_matrix(measures: Sequence[Measure]) -> Iterator[NDArray[np.float64]
             continue
         key = "distances", digest.digest()
         if (row := CACHE.get(key)) is None:
-            pairs = [(measure, other) for other in measures[:count]]
-            row = CACHE.fetch(key, partial(squared_distances, pairs, n_jobs=1))
+            row = CACHE.fetch(key, partial(_row, measure, measures[:count]))
             yield None
         distances[count, :count] = row
     yield distances
@@ -55,7 +63,9 @@ class LowerBound(param.Parameterized):
     background, and a weight slider only sums them again. With `tight`, the dual bound follows.
     """
 
-    value = param.Number(None, doc="None while it is computed, if `too_large`, and for the median.")
+    value = param.Number(
+        None, doc="None while it is computed, if `too_large`, for the median and with trim."
+    )
     tightening = param.Boolean(doc="A higher floor may yet be proved.")
 
     def __init__(self, flow: FlowModel, *, tight: bool = True) -> None:
@@ -87,18 +97,22 @@ class LowerBound(param.Parameterized):
         """What the bound proves of the frame on show, in a line."""
         if self._flow.median:
             return "The lower bound does not apply to the median"
+        if self._flow.trim:
+            return "The lower bound does not apply with Trim"
         if self.value is None:
             hopeless = self.too_large and not self.tightening
             return (
                 "Too many points for the lower bound" if hopeless else "Computing the lower bound…"
             )
-        pairwise_only = self._measures[0].dimension > MOST_DIMENSIONS
+        flat = self._measures[0].space == "flat"
+        pairwise_only = self._measures[0].dimension > MOST_DIMENSIONS or not flat
         if self.excess is None or self.excess >= _MEANINGFUL_EXCESS:
             return f"{'Pairwise lower' if pairwise_only else 'Lower'} bound on F: {self.value:.6g}"
         # Rounded up, because it is a guarantee.
         digits = 1 if self.excess >= 0.01 else 2
         percent = max(math.ceil(self.excess * 10 ** (digits + 2)), 1) / 10**digits
-        kind = ", by the pairwise bound (the tight one stops at 3-D)" if pairwise_only else ""
+        limit = "stops at 3-D" if flat else "needs a flat space"
+        kind = f", by the pairwise bound (the tight one {limit})" if pairwise_only else ""
         return f"At most {percent:.{digits}f}% above the best possible{kind}"
 
     def _update(self, *_: object) -> None:
@@ -111,7 +125,7 @@ class LowerBound(param.Parameterized):
             else:
                 self._job.start(lambda _: distance_matrix(leg.measures), self._receive)
         ready = self.too_large or self._distances is not None
-        if self._tight and leg and not leg.median and ready:
+        if self._tight and leg and not (leg.median or leg.trim) and ready:
             self._dual.seek(leg.measures, leg.weights)
         else:
             self._dual.seek((), ())
@@ -120,7 +134,7 @@ class LowerBound(param.Parameterized):
     def _combine(self) -> None:
         leg = self._flow.frame and self._flow.frame.leg
         value = self._dual.value or None
-        if leg and not leg.median and self._distances is not None:
+        if leg and not (leg.median or leg.trim) and self._distances is not None:
             weights = np.divide(leg.weights, sum(leg.weights))
             value = max(float(weights @ self._distances @ weights), self._dual.value)
         self.param.update(value=value, tightening=self._dual.rising)

@@ -17,7 +17,7 @@ from baryflow_app.flow.playback import Playback
 from baryflow_app.flow.sharing import SharingSolver
 from baryflow_app.flow.solver import VISIBLE_TRAVEL, Frame, Leg, read_plans, solve_again
 from baryflow_app.runtime.job import Job, Task
-from baryflow_app.runtime.kernel import KERNEL
+from baryflow_app.runtime.kernel import ARC_KERNEL, KERNEL
 from baryflow_app.runtime.pool import POOL, Priority
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import Numbers, UrlState
@@ -88,6 +88,13 @@ class FlowModel(param.Parameterized):
     accelerate = param.Boolean(
         label="Accelerate", doc="Add momentum, and stop once there is next to nothing to gain."
     )
+    trim = param.Number(
+        0.0,
+        bounds=(0, 0.5),
+        step=0.01,
+        label="Trim",
+        doc="The share of each input to leave out: the points that fit worst, which then fade.",
+    )
 
     frame = param.Parameter(doc="The `Frame` on show, or None. Set anew for each slow phase.")
     status = param.String(doc="What the run is doing, or why it stopped.")
@@ -109,6 +116,7 @@ class FlowModel(param.Parameterized):
             (_Change.STEER, ["weights", "step", "refine", "median", "free_masses", "accelerate"]),
             (_Change.RESIZE, ["support_size"]),
             (_Change.RESTART, ["inputs", "start", "start_points", "start_masses", "seed", "grow"]),
+            (_Change.RESTART, ["trim"]),  # Particles that have settled on dirt would stay there.
         ):
             self.param.watch(partial(self._ask, change), names)
         self.playback.param.watch(partial(self._ask, _Change.RESTART), "rewound")
@@ -122,6 +130,15 @@ class FlowModel(param.Parameterized):
         """For one who prefers reduced motion, only once they replay, or choose slow motion."""
         return self._animate and (self.playback.slow or self.session.may_play(self))
 
+    @property
+    def can_search(self) -> bool:
+        """Whether `refine` and `free_masses` apply: only in a flat space, and without trimming."""
+        return not self.trim and not self._is_round
+
+    @property
+    def _is_round(self) -> bool:
+        return bool(self.inputs) and self.inputs[0].measures[0].space != "flat"
+
     def bind_url(self, url: UrlState, *names: str) -> None:
         """Put these settings in the URL, under the keys that every page uses for them."""
         url.bind(self, **{"m" if name == "support_size" else name: name for name in names})
@@ -130,9 +147,8 @@ class FlowModel(param.Parameterized):
         self, inputs: Sequence[Input], weights: tuple[float, ...] | None = None
     ) -> None:
         """Move, add or remove inputs while the particles go on from where they are."""
-        same_space = bool(inputs and self.inputs) and (
-            inputs[0].measures[0].dimension == self.inputs[0].measures[0].dimension
-        )
+        firsts = [some[0].measures[0] for some in (inputs, self.inputs) if some]
+        same_space = len(firsts) == 2 and len({(m.dimension, m.geometry) for m in firsts}) == 1
         asked = max(self._asked, _Change.STEER if same_space else _Change.RESTART)
         self.param.update(inputs=list(inputs), weights=self.weights if weights is None else weights)
         self._asked = asked
@@ -241,10 +257,11 @@ class FlowModel(param.Parameterized):
             step=self.step,
             init=self.start if given is None else given,
             seed=self.seed,
-            refine=self.refine and not self.median,
+            refine=self.refine and self.can_search and not self.median,
             median=self.median,
             accelerate=self.accelerate,
-            free_masses=self.free_masses,
+            free_masses=self.free_masses and self.can_search,
+            trim=self.trim,
             init_masses=self.start_masses,
         )
 
@@ -275,7 +292,7 @@ class FlowModel(param.Parameterized):
     def _forget_old_frames(self) -> None:
         """Bound the history, and let go of the plans of all but the newest frames."""
         playback = self.playback
-        room = min(_MAX_FRAMES, _MAX_HISTORY_BYTES // (2 * self.frames[-1].points.nbytes))
+        room = min(_MAX_FRAMES, _MAX_HISTORY_BYTES // self.frames[-1].nbytes)
         if (excess := min(len(self.frames) - room, playback.index - 1)) > 0:
             del self.frames[:excess]
             playback.forget(excess)
@@ -321,11 +338,12 @@ class FlowModel(param.Parameterized):
         elif self.job.error:
             self.status = f"Stopped: {self.job.error}"
         elif self._owed:
-            waits = KERNEL.loaded.done() and not is_ready()  # As in a notebook.
+            missing = not is_ready() or (self._is_round and not ARC_KERNEL.loaded)
+            waits = KERNEL.loaded.done() and missing  # As in a notebook.
             self.status = "Compiling the solver (first start only)…" if waits else "Solving…"
         elif self.frame and self.frame.reweighed and not stop_reason and self.playback.playing:
             self.status = "Improving the masses…"
-        elif self.refine and not stop_reason and self.playback.playing:
+        elif self.refine and self.can_search and not stop_reason and self.playback.playing:
             self.status = "Flowing and refining…"
         elif stop_reason == "converged":
             self.status = "Converged: the particles have stopped"

@@ -15,6 +15,7 @@ from baryflow_datasets.gaussians import four_gaussians
 from baryflow_datasets.shapes import shape
 
 _DIGIT_COUNT = 100
+_DIRT = 0.15
 _CORNERS = ((-2.6, 1.5), (2.6, 1.5), (-2.6, -1.5), (2.6, -1.5))
 _TRIANGLE = ((-2.7, -1.3), (2.7, -1.3), (0, 2.6))
 _SIDES = ((-2.5, 0), (2.5, 0))
@@ -44,6 +45,22 @@ def _digits(digit: int) -> Scene:
         for position, (name, half) in enumerate(zip(("Upright", "Slanted"), halves, strict=True))
     ]
     return Scene(inputs, tuple(images[half] for half in halves))
+
+
+def _dirty() -> Scene:
+    """Threes, each with a share of its points astray: strewn about, or in one blot."""
+    mnist, rng = baryflow_datasets.mnist(), np.random.default_rng(0)
+    clean = [Measure.from_image(image).points for image in mnist.data[mnist.labels == 3][:30]]
+    dirts = {
+        "Speckled": lambda count: rng.uniform((-10, -10), (50, 38), (count, 2)),
+        "Blotted": lambda count: rng.normal((44, 30), 1.5, (count, 2)),
+    }
+    inputs = []
+    for position, (name, dirt) in enumerate(dirts.items()):
+        stray = (dirt(int(len(x) * _DIRT / (1 - _DIRT))).round() for x in clean[position::2])
+        measures = map(Measure, map(np.vstack, zip(clean[position::2], stray, strict=True)))
+        inputs.append(Input(name, tuple(measures), input_color(position)))
+    return Scene(inputs)
 
 
 def _gaussians() -> Scene:
@@ -106,6 +123,7 @@ _FIXED: dict[str, Callable[[], Scene]] = {
         Italic=("R", _ITALIC),
         Backhand=("R", _BACKHAND),
     ),
+    "dirty": _dirty,
 }
 PRESETS = {"Digits": "digits"} | {name.capitalize(): name for name in _FIXED}
 

@@ -10,7 +10,7 @@ from baryflow.checks import Floats
 from baryflow.errors import shortened
 from baryflow_app.canvas.density import contours
 from baryflow_app.canvas.layers import Labels, Layer, Lines
-from baryflow_app.canvas.space import Balls, Camera, box
+from baryflow_app.canvas.space import WINDOW, Balls, Camera, box
 from baryflow_app.flow.display import Room
 from baryflow_app.flow.inputs import Input
 from baryflow_app.toolkit.text import number
@@ -21,6 +21,8 @@ _MOST_BALLS = 6000
 
 class RoomView:
     """Makes the layers of a room, and holds the `camera` that sees all of it."""
+
+    window = WINDOW
 
     def __init__(self, room: Room) -> None:
         self.low, self.high, self.titles = room.low, room.high, room.titles
@@ -38,17 +40,29 @@ class RoomView:
         ]
         return [box(self.low, self.high), Labels(places, texts, depth=14)]
 
-    def input_balls(self, inputs: Sequence[Input]) -> list[Layer]:
-        """Balls whose volume is their mass, small enough to see the particles between them."""
+    def input_balls(
+        self, inputs: Sequence[Input], used: dict[Input, Floats] | None = None
+    ) -> list[Layer]:
+        """Balls whose volume is their mass, small enough to see the particles between them.
+
+        Of a point that is not `used` whole, the rest is a small grey ball.
+        """
         measures = [(measure, one.color) for one in inputs for measure in one.measures]
         limit = max(_MOST_BALLS // len(measures), 30)
         layers: list[Layer] = []
+        shares, end = np.concatenate([*used.values()]) if used else None, 0
         for measure, color in measures:
+            start, end = end, end + len(measure)
             kept = np.flatnonzero(measure.masses)
             if len(kept) > limit:
                 kept = np.random.default_rng(0).choice(kept, limit, replace=False)
             sizes = np.cbrt(measure.masses[kept] / measure.masses[kept].mean()).clip(0.4, 2.5)
             radii = 0.6 * self._radius(len(kept)) * sizes
+            if shares is not None:
+                share = shares[start + kept]
+                rest = 0.6 * radii * np.cbrt(1 - share)
+                layers.append(Balls(measure.points[kept], "faint", rest, shading=0.3, depth=0))
+                radii = radii * np.cbrt(share)
             layers.append(Balls(measure.points[kept], color, radii, shading=0.7, depth=0))
         return layers
 

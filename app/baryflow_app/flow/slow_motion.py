@@ -111,6 +111,10 @@ def narration(flow: FlowModel, display: Display) -> Markup:
         sentence += '<span class="live"> Click a particle to follow it.</span>'
     elif phase == "velocity" and flow.median:
         sentence += " For the median, each weight is divided by its input’s distance."
+    if phase == "plans" and flow.frame.trim:
+        sentence += " The faded points would cost most, and are left out."
+    if flow.frame.space != "flat":
+        sentence += " Here every difference stands for the way along an arc."
     return Markup(
         f'<ol class="phases">{steps}</ol><div class="narration"><span>{sentence}</span>'
         f'<span class="formula">{formula}</span></div>'
@@ -132,12 +136,12 @@ def phase_layers(flow: FlowModel, display: Display) -> list[Layer]:
     if "move" in phases:
         before = flow.frames[max(playback.index - 1, 0)]
         if before.tracks is frame.tracks:
-            starts, tips = before.points[chosen], (before.points + before.velocity)[chosen]
+            starts, tips = before.points[chosen], before.tips[chosen]
             arrows = Segments(project(starts), project(tips), "ink", width, arrows=True, depth=9)
             layers.append(replace(arrows, opacity=0.45))
         return layers
     if "velocity" in phases:
-        tips = project((frame.points + frame.velocity)[chosen])
+        tips = project(frame.tips[chosen])
         layers.append(Segments(xy, tips, "ink", width, arrows=True, depth=12))
     colors = [source.color for source in flow.inputs for _ in source.measures]
     if frame.state is None or len(colors) != len(frame.leg.measures):

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 import baryflow as bf
 from baryflow.flow import Run, State, choose_start
+from baryflow.measure import Space, alike
 from baryflow.transport import Halt, is_ready, warm_up
 from baryflow_app.flow.tracks import Tracks, first_tracks, follow_tracks
 from baryflow_app.runtime.job import Task
-from baryflow_app.runtime.kernel import KERNEL
+from baryflow_app.runtime.kernel import ARC_KERNEL, KERNEL
 from baryflow_app.studies.clock import work_time
 
 # A move of about one pixel, as a share of the inputs' extent.
@@ -41,6 +42,7 @@ class Leg:
     accelerate: bool = False
     free_masses: bool = False
     init_masses: NDArray[np.float64] | None = None  # of an array `init`, if masses are free
+    trim: float = 0.0
     engine: str = "auto"  # "pot" while a server's kernel is being compiled
 
     @property
@@ -68,6 +70,7 @@ class Leg:
         options = {"support_size": self.support_size, "weights": self.weights, "step": self.step}
         options |= {"init": self.start, "random_state": self.seed, "refine": self.refine}
         options |= {"accelerate": self.accelerate, "masses": "free" if self.free_masses else None}
+        options |= {"trim": self.trim} if self.trim else {}
         options |= {} if self.engine == "auto" else {"engine": self.engine}
         return options | {"towards": "median" if self.median else "barycenter"}
 
@@ -85,6 +88,8 @@ class Frame:
 
     `reweighed` says that the masses were improved since the frame before, which also changes the
     particles' order and number. Whatever moves on screen is drawn by `tracks`, which outlast that.
+
+    `kept` is the state's, for all the inputs' points in a row and in 255ths, if the flow trims.
     """
 
     iteration: int
@@ -101,10 +106,33 @@ class Frame:
     state: State | None
     tracks: Tracks
     reweighed: bool
+    kept: NDArray[np.uint8] | None = None
 
     @property
     def leg(self) -> Leg:
         return self.journal[-1][0]
+
+    # With these, the library takes a frame as it takes a state.
+    @property
+    def space(self) -> str:
+        return self.geometry.name
+
+    @property
+    def geometry(self) -> Space:
+        return self.leg.measures[0].geometry
+
+    @property
+    def trim(self) -> float:
+        return float(self.leg.trim)
+
+    @property
+    def tips(self) -> NDArray[np.float64]:
+        """Where a full step would take the particles."""
+        return self.geometry.move(self.points, self.velocity)
+
+    @property
+    def nbytes(self) -> int:
+        return 2 * self.points.nbytes + (0 if self.kept is None else self.kept.nbytes)
 
 
 def read_plans(state: State | None) -> None:
@@ -122,6 +150,13 @@ def solve_again(frame: Frame, task: Task) -> State:
     state = next(run)
     read_plans(state)
     return state
+
+
+def _load_kernel(leg: Leg) -> None:
+    if leg.engine == "auto" and not is_ready():
+        warm_up()
+    if leg.engine == "auto" and leg.measures[0].space != "flat":
+        ARC_KERNEL.load()
 
 
 class Solver:
@@ -146,15 +181,16 @@ class Solver:
         """
         self._final_size = leg.support_size
         self._last = anchor
-        self._extent = float(np.ptp(np.vstack([m.points for m in leg.measures]), axis=0).max()) or 1
+        space = leg.measures[0].geometry
+        places = space.embed(np.vstack([measure.points for measure in leg.measures]))
+        self._extent = space.radius * float(np.ptp(places, axis=0).max()) or 1
         if anchor is not None:
             size = min(len(anchor.tracks), leg.support_size) if grow else leg.support_size
             leg = self._continuing(leg, anchor, size)
         elif grow and isinstance(leg.init, str):
             leg = replace(leg, support_size=min(_COARSEST_SIZE, leg.support_size))
         leg = replace(leg, engine=KERNEL.engine())
-        if leg.engine == "auto" and not is_ready():
-            warm_up()  # Before the clock starts: compiling is not solve time.
+        _load_kernel(leg)  # Before the clock starts: compiling is not solve time.
         started = work_time()
         self._enter(leg)
         return self._pull(task, started)
@@ -173,7 +209,8 @@ class Solver:
                 self._enter(self._continuing(self._leg, last, size))
             elif self._leg.engine != (engine := KERNEL.engine()):
                 leg = self._continuing(self._leg, last, len(last.tracks))
-                self._enter(replace(leg, engine=engine))
+                _load_kernel(leg := replace(leg, engine=engine))
+                self._enter(leg)
                 self._pull(task, started)  # The same particles again, as after a steer.
                 started = work_time()
                 if (again := self._last) and again.stop_reason:
@@ -197,7 +234,9 @@ class Solver:
         if size == len(frame.points):
             return leg
         # The same shape in equal masses: a heavy particle becomes several.
-        shape = bf.Measure(frame.points, frame.masses if frame.leg.free_masses else None)
+        shape = alike(
+            leg.measures[0], frame.points, frame.masses if frame.leg.free_masses else None
+        )
         _, start = choose_start(shape, leg.measures, size)
         rng = np.random.default_rng(leg.seed)
         return replace(leg, init=start(np.array(leg.weights), rng, Halt()))
@@ -215,7 +254,7 @@ class Solver:
 
     def _can_steer_to(self, leg: Leg) -> bool:
         def kind(leg: Leg) -> tuple[object, ...]:
-            method = leg.refine, leg.median, leg.accelerate, leg.free_masses, leg.engine
+            method = leg.refine, leg.median, leg.accelerate, leg.free_masses, leg.engine, leg.trim
             return leg.support_size, len(leg.measures), method
 
         has_room = len(self._earlier) < _MAX_JOURNAL
@@ -251,6 +290,9 @@ class Solver:
             state=state,
             tracks=tracks,
             reweighed=reweighed,
+            kept=np.round(255 * np.concatenate(state.kept)).astype(np.uint8)
+            if state.trim
+            else None,
         )
         return self._last
 
@@ -265,6 +307,7 @@ class Solver:
 
     def _travel(self, last: Frame, state: State, tracks: Tracks) -> float:
         """How much the picture changes, in places and in sizes."""
-        moves = ((state.points[tracks] - last.points[last.tracks]) ** 2).sum(axis=1)
+        ways = state.geometry.towards(last.points[last.tracks], state.points[tracks])
+        moves = (ways**2).sum(axis=1)
         growth = np.linalg.norm(np.sqrt(state.masses[tracks]) - np.sqrt(last.masses[last.tracks]))
         return float(moves.mean() ** 0.5 / self._extent + _RADIUS_TRAVEL * growth)

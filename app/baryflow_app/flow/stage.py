@@ -1,23 +1,17 @@
 """Draws a `FlowModel` on a stage, and lets the browser's drawing pace its playback."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from baryflow import Measure
-from baryflow_app.canvas.density import contours, profile
-from baryflow_app.canvas.layers import Bounds, Layer, Lines, Points, Segments, bounds_of
-from baryflow_app.canvas.space import WINDOW
+from baryflow.measure import FLAT
+from baryflow_app.canvas.layers import Bounds, Layer
 from baryflow_app.canvas.stage import Axes, Pointer, Stage
-from baryflow_app.flow.clouds import input_layers, particle_radii
+from baryflow_app.flow.clouds import particle_radii
 from baryflow_app.flow.display import Display
-from baryflow_app.flow.histograms import bins_of, finest_bins
-from baryflow_app.flow.inputs import Input
 from baryflow_app.flow.model import FlowModel
-from baryflow_app.flow.room import RoomView
+from baryflow_app.flow.scene import along_arcs, frame_layers, input_view, is_on_a_line, surroundings
 from baryflow_app.flow.slow_motion import phase_layers
 from baryflow_app.flow.solver import Frame
 
@@ -26,67 +20,7 @@ _START_SECONDS = 0.35
 _PHASE_SECONDS = 3.0
 _SEEK_SECONDS = 0.12
 _PICK_PIXELS = 14
-_MOST_FILLED = 4
 _STRAY_MARGIN = 1.03
-
-
-def input_view(
-    inputs: Sequence[Input], display: Display, frame: Frame | None = None
-) -> tuple[list[Layer], Bounds]:
-    """The layers of one or more inputs, and a window that holds them and `frame`."""
-    if display.room is not None:
-        return RoomView(display.room).input_balls(inputs), WINDOW
-    measures = [measure for one in inputs for measure in one.measures]
-    if measures[0].dimension > 1:
-        clouds = [one.support[0] for one in inputs] + ([frame.points] if frame else [])
-        return input_layers(inputs, display.project), bounds_of(*map(display.project, clouds))
-    paths = [
-        bins.curve(measure)
-        if (bins := bins_of(measures, position))
-        else profile(measure, smoothing=display.bandwidth)
-        for position, measure in enumerate(measures)
-    ]
-    colors = [one.color for one in inputs for _ in one.measures]
-    # Many fills would hide each other, so a crowd of curves is thin and pale.
-    crowd = len(paths) / _MOST_FILLED
-    width, fill, opacity = (1.5, 0.14, 1) if crowd <= 1 else (1, 0, max(crowd**-0.4, 0.3))
-    layers: list[Layer] = [
-        Lines([path], color, width, fill=fill, opacity=opacity, depth=0)
-        for path, color in zip(paths, colors, strict=True)
-    ]
-    paths += [_particle_curve(frame, display)] if frame else []
-    return layers, bounds_of(*paths, equal=False)
-
-
-def _particle_curve(frame: Frame, display: Display, least: float = 0) -> NDArray[np.float64]:
-    particles = Measure(frame.points, frame.masses)
-    if bins := finest_bins(frame.leg.measures):
-        return bins.gathered(particles)
-    return profile(particles, smoothing=display.bandwidth, least=least)
-
-
-def frame_layers(frame: Frame, display: Display, bounds: Bounds, *, reached: int) -> dict[str, Any]:
-    """The density, arrows and particles of a frame. Trails past iteration `reached` are dropped."""
-    xy, density, arrows = display.project(frame.points), None, None
-    smoothing, least = display.bandwidth, 0.004 * (bounds[1] - bounds[0])
-    if frame.points.shape[1] == 1:
-        density = [Lines([_particle_curve(frame, display, least)], "accent", 2.5, fill=0.22)]
-    elif display.density and display.room is not None:
-        density = RoomView(display.room).floor_contours(xy, frame.masses, smoothing)
-    elif display.density:
-        density = contours(Measure(xy, frame.masses), smoothing=smoothing, least=least)
-    tracks = frame.tracks
-    xy, masses = xy[tracks], frame.masses[tracks]
-    if display.arrows:
-        tips = display.project(frame.points + frame.velocity)[tracks]
-        arrows = Segments(xy, tips, "ink", arrows=True, opacity=0.6, depth=8)
-    trail = {"index": frame.iteration, "reached": reached, "visible": display.trails}
-    particles = (
-        RoomView(display.room).particle_balls(xy, masses, trail)
-        if display.room is not None
-        else Points(xy, "accent", particle_radii(masses, len(xy)), len(xy) <= 500, trail, depth=10)
-    )
-    return {"density": density, "arrows": arrows, "particles": particles}
 
 
 def _widened(bounds: Bounds, frame: Frame, display: Display) -> Bounds:
@@ -111,7 +45,8 @@ class FlowStage:
 
     A click follows a particle, until the page calls `stage.listen` for a use of its own.
     One-dimensional inputs are drawn as densities: histograms on their bins, and samples smoothed.
-    Three-dimensional ones are orbited if `display` has a room.
+    Three-dimensional ones are orbited if `display` has a room. A sphere is a globe, and a circle
+    a dial.
     """
 
     def __init__(self, flow: FlowModel, display: Display, **stage_options: Any) -> None:
@@ -123,6 +58,7 @@ class FlowStage:
         self._axes = stage_options.get("axes")
         self.bounds: Bounds = (0, 1, 0, 1)
         self._drawn: Frame | None = None
+        self._faded: Frame | None = None  # whose left-out points the inputs show
         flow.param.watch(self._draw_inputs, "inputs")
         flow.param.watch(self._draw_frame, "frame")
         display.param.watch(
@@ -147,21 +83,30 @@ class FlowStage:
         """The frame on show, unless it belongs to inputs that have since been replaced."""
         frame = self.flow.frame
         fits = frame is not None and frame.points.shape[1] == self._dimension
-        return frame if fits and self.flow.inputs else None
+        return frame if fits and self.flow.inputs and frame.geometry == self.display.space else None
 
     def _draw_inputs(self, *_: object) -> None:
         inputs, display = self.flow.inputs, self.display
+        display.space = inputs[0].measures[0].geometry if inputs else FLAT
         layers, fitted = input_view(inputs, display) if inputs else ([], self.bounds)
-        if self._dimension == 1:
+        around, self._faded = surroundings(inputs, display), None
+        if inputs and is_on_a_line(inputs[0].measures[0]):
             self.stage.set_axes(Axes(self._axes.x if self._axes else "", "Density"), equal=False)
         else:
-            self.stage.set_axes(self._axes)
-        room = RoomView(display.room) if display.room else None
-        self.stage.set_camera(room.camera if room else None)
-        before, self.bounds = self.bounds, WINDOW if room else display.bounds or fitted
+            self.stage.set_axes(self._axes if display.space is FLAT else None)
+        self.stage.set_camera(around.camera if around else None)
+        before, self.bounds = self.bounds, around.window if around else display.bounds or fitted
         moved = self.bounds if self.bounds != before else None
-        walls = room.walls() if room else None
-        self.stage.draw(bounds=moved, inputs=layers if display.inputs else None, walls=walls)
+        drawn = self._fading(self._frame) or {"inputs": layers if display.inputs else None}
+        self.stage.draw(bounds=moved, walls=around.walls() if around else None, **drawn)
+
+    def _fading(self, frame: Frame | None) -> dict[str, Any]:
+        """The inputs again, if `frame` leaves out other points than those that are faded."""
+        old, new = (None if one is None else one.kept for one in (self._faded, frame))
+        if old is new or not (self.display.inputs and frame) or np.array_equal(old, new):  # type: ignore[arg-type]
+            return {}
+        self._faded = frame
+        return {"inputs": input_view(self.flow.inputs, self.display, frame)[0]}
 
     def _draw_frame(self, *_: object) -> None:
         frame, previous, playback = self._frame, self._drawn, self.flow.playback
@@ -189,7 +134,7 @@ class FlowStage:
             if previous and (isinstance(frame.leg.init, str) or self.flow.start_points is not None):
                 self.stage.reset_zoom()
         # A Gaussian cloud has tails beyond the inputs, so the window opens wide and closes in.
-        strays = self.flow.start == "gaussian" and self.display.room is None
+        strays = self.flow.start == "gaussian" and not self.display.room and frame.space == "flat"
         self.stage.draw(
             bounds=_widened(self.bounds, frame, self.display) if strays else self.bounds,
             keep_zoom=True,
@@ -197,6 +142,7 @@ class FlowStage:
             hold=hold / playback.speed,
             then=playback.drawn,
             **self._layers(frame),
+            **self._fading(frame),
         )
 
     def _redraw(self, *_: object) -> None:
@@ -214,15 +160,17 @@ class FlowStage:
             layers["particles"] = replace(layers["particles"], opacity=0.3)
         if playback.slow:
             layers["arrows"] = None
-        phase = phase_layers(self.flow, display) if alone or playback.slow else None
-        return layers | {"phase": phase}
+        phase: list[Layer] = phase_layers(self.flow, display) if alone or playback.slow else []
+        return layers | {"phase": along_arcs(phase, display)}
 
     def pick(self, pointer: Pointer) -> None:
         """Follow the particle under the pointer, or none."""
         if (frame := self._frame) is None:
             return
         tracks, followed = frame.tracks, self.display.followed
-        drawn = (self.stage.camera or self.display).project(frame.points)
+        drawn, camera = self.display.project(frame.points), self.stage.camera
+        if camera is not None:
+            drawn = np.where(camera.hides(drawn)[:, None], np.inf, camera.project(drawn))
         distances = np.linalg.norm(drawn[tracks] - pointer.xy, axis=1)
         nearest = int(distances.argmin())
         reach = max(_PICK_PIXELS, particle_radii(frame.masses[tracks[[nearest]]], len(tracks)))

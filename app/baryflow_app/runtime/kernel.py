@@ -7,12 +7,20 @@ another process and loads the result. Meanwhile live flows run on POT, and other
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 
-from baryflow.transport import warm_up
+from baryflow.transport import load_cached, warm_up, warm_up_listed
 
-_COMPILE = "from baryflow.transport import warm_up; warm_up()"
+
+def _compile_elsewhere(load: Callable[[], None]) -> None:
+    code = f"from baryflow.transport import {load.__name__} as load; load()"
+    with suppress(OSError):
+        command, quiet = [sys.executable, "-P", "-c", code], subprocess.DEVNULL
+        subprocess.run(command, stdin=quiet, stdout=quiet, stderr=quiet, check=False)
+    # This compiles whatever the other process could not, or had nowhere to keep.
+    load()
 
 
 class Kernel:
@@ -48,13 +56,22 @@ class Kernel:
 
     def _await_compiler(self) -> None:
         try:
-            with suppress(OSError):
-                command, quiet = [sys.executable, "-P", "-c", _COMPILE], subprocess.DEVNULL
-                subprocess.run(command, stdin=quiet, stdout=quiet, stderr=quiet, check=False)
-            # This compiles whatever the other process could not, or had nowhere to keep.
-            warm_up()
+            _compile_elsewhere(warm_up)
         finally:
             self.loaded.set_result(None)
 
 
-KERNEL = Kernel()
+class ArcKernel:
+    """The part that only spheres and circles need. The first worker to need it waits for it."""
+
+    def __init__(self) -> None:
+        self.loaded, self._loading = False, threading.Lock()
+
+    def load(self) -> None:
+        with self._loading:
+            if not (self.loaded or load_cached(warm_up_listed)):
+                _compile_elsewhere(warm_up_listed)
+            self.loaded = True
+
+
+KERNEL, ARC_KERNEL = Kernel(), ArcKernel()

@@ -20,6 +20,7 @@ from baryflow.io.read import agreement, align, combine, measure_names, read_file
 from baryflow.io.reading import WARNING, Canvas, FileReading, Measures, counted, listed, shared_bins
 from baryflow.io.table import TableError
 from baryflow.io.table.advice import date_line_note
+from baryflow.io.table.spaces import SPACE_COLUMN
 from baryflow.io.tiff import first_measurements
 from baryflow.io.write import csv_bytes, history_csv, history_row, measure_csv, measure_npz
 

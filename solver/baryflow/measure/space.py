@@ -18,7 +18,7 @@ from baryflow.errors import InputError
 
 @dataclass(frozen=True)
 class Flat:
-    name, period, phrase = "flat", None, "in a flat space"
+    name, period, phrase, radius = "flat", None, "in a flat space", 1.0
 
     @property
     def keywords(self) -> dict[str, Any]:

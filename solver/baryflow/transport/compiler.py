@@ -1,6 +1,7 @@
 """Getting the kernel compiled or loaded, and saying so when that takes a while."""
 
 import threading
+from collections.abc import Callable
 
 from numba.core import event
 
@@ -71,7 +72,7 @@ def warm_up_listed() -> None:
         tree.solve_table(measure.points.copy(), 1.0, 1.0)
 
 
-def load_cached() -> bool:
+def load_cached(warm_up: Callable[[], None] = warm_up) -> bool:
     """`warm_up`, if the cache has all that it needs. Nothing is compiled."""
     _WATCH.loading_threads.add(threading.get_ident())
     try:

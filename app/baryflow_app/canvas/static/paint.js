@@ -188,7 +188,8 @@ function paintLayer(context, view, layer) {
 
 // Layers in space wait for a camera, which may be a message behind them.
 function paintLayers(context, view, layers) {
-  if (view.camera) paintSpace(context, view, layers);
+  if (view.camera?.globe) paintGlobe(context, view, layers);
+  else if (view.camera) paintSpace(context, view, layers);
   else for (const layer of layers) if (layer.dimension !== 3) paintLayer(context, view, layer);
 }
 

@@ -11,6 +11,7 @@ function layerAt(sprite, now) {
   const between = (start, end) => start + (end - start) * share;
   const fields = Object.entries(from).map(([name, starts]) => {
     const ends = layer[name];
+    if (layer.curved && name === "xy") return [name, alongArcs(starts, ends, layer.dimension, share)];
     return [name, ends.map ? ends.map((end, at) => between(starts[at], end)) : between(starts, ends)];
   });
   return { ...layer, ...Object.fromEntries(fields), gliding: true };
@@ -91,7 +92,8 @@ function spriteLayers(sprite, now) {
     const covered = layer.file && faded.file && String(layer.bounds) === String(faded.bounds);
     layers.push(dimmed(faded, covered ? 1 : 1 - share));
   }
-  return [...layers, dimmed(layer, sprite.fading ? share : 1)];
+  layers.push(dimmed(layer, sprite.fading ? share : 1));
+  return layer.curved ? layers.flatMap(bent) : layers;
 }
 
 function paintSprites(context, view, sprites, now) {

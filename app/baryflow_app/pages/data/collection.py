@@ -16,7 +16,7 @@ from baryflow.io import (
     measure_names,
     shared_bins,
 )
-from baryflow.measure import default_columns, name_key, renamed
+from baryflow.measure import FLAT, Space, default_columns, name_key, renamed
 from baryflow_app.flow.inputs import PALETTE, input_color
 from baryflow_app.pages.data.data_file import DataFile, new_key
 from baryflow_app.runtime.limits import APP_LIMITS, LONGEST_NAME
@@ -58,7 +58,11 @@ class Collection:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return self.names or default_columns(self.dimension)
+        return self.names or default_columns(self.dimension, self.space.name)
+
+    @property
+    def space(self) -> Space:
+        return self.entries[0].measure.geometry if self.entries else FLAT
 
     @cached_property
     def warning(self) -> str | None:
@@ -78,7 +82,7 @@ class Collection:
         weighed = self.dimension == 1 and any(
             one.masses.min() < one.masses.max() for one in measures
         )
-        return weighed and shared_bins(measures) is not None
+        return weighed and self.space is FLAT and shared_bins(measures) is not None
 
     def with_entries(self, entries: Iterable[Entry]) -> Self:
         """These inputs instead. A file is forgotten along with the last of its inputs."""

@@ -7,7 +7,7 @@ import param
 
 from baryflow import InputError
 from baryflow.errors import shortened
-from baryflow.io import DECIMALS, FOREGROUNDS, KINDS, SEPARATORS, ReadOptions
+from baryflow.io import DECIMALS, FOREGROUNDS, KINDS, SEPARATORS, SPACES, ReadOptions
 from baryflow.measure import INTENSITY
 from baryflow_app.pages.data.data_file import DataFile
 
@@ -44,6 +44,15 @@ class Corrections(param.Parameterized):
     )
     group = param.Selector(
         objects=_AUTOMATIC, label="Group", doc="The column that splits the rows into inputs."
+    )
+    space = param.Selector(
+        objects=_choices({name: name for name in SPACES}),
+        label="Space",
+        doc="On the sphere, two columns are latitude and longitude, and distances are arcs.",
+    )
+    period = param.String(
+        label="Period",
+        doc="Puts one column on a circle of this length: 24 for hours, 360 for degrees.",
     )
     foreground = param.Selector(
         objects=_choices({name: name for name in FOREGROUNDS}),
@@ -94,6 +103,7 @@ class Corrections(param.Parameterized):
             histograms=_joined(several or suggested[:_MOST_CHOICES]),
             resolution=str(options.resolution or ""),
             surface=str(options.surface or ""),
+            period=f"{options.period:.15g}" if options.period else "",
             encoding=options.encoding or "",
             sheet=options.sheet or "",
             match=file.match,
@@ -115,6 +125,8 @@ class Corrections(param.Parameterized):
             foreground=self.foreground,
             resolution=_count(self.resolution, "resolution"),
             surface=_count(self.surface, "surface"),
+            space=self.space,
+            period=_length(self.period),
             header=self.header,
             sheet=self.sheet.strip() or None,
             separator=self.separator,
@@ -139,6 +151,13 @@ def _joined(names: Sequence[str]) -> str:
 def _split(text: str) -> list[str] | None:
     names = next(csv.reader([text], skipinitialspace=True), [])
     return [name.strip() for name in names if name.strip()] or None
+
+
+def _length(text: str) -> float | None:
+    try:
+        return float(text) if text.strip() else None
+    except ValueError:
+        raise InputError(f"period must be a number such as 24, not '{shortened(text)}'") from None
 
 
 def _count(text: str, option: str) -> int | None:

@@ -118,6 +118,8 @@ class DataFile:
             return False
         if self.is_picture:
             return option == "resolution" or value == INTENSITY
+        if option in ("space", "period"):
+            return True
         if option not in ("columns", "mass", "group") or not value:
             return False
         return {*([value] if isinstance(value, str) else value)} <= {*self.available}

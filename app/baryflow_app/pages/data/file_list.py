@@ -20,7 +20,11 @@ from baryflow_app.toolkit.text import Text
 _ROWS = 3
 _ADVICE = re.compile(r"set the \w+ option")
 _LONGEST_LIST = 40_000
-_PLACEHOLDERS = {"resolution": str(DEFAULT_RESOLUTION), "surface": "Vertices only"}
+_PLACEHOLDERS = {
+    "resolution": str(DEFAULT_RESOLUTION),
+    "surface": "Vertices only",
+    "period": "None",
+}
 
 
 def file_list(data: DataModel) -> Element:

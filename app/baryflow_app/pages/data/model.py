@@ -27,10 +27,10 @@ from baryflow_app.runtime.job import Job, Task
 from baryflow_app.runtime.limits import APP_LIMITS, KEPT_BYTES, LONGEST_NAME
 from baryflow_app.runtime.session import Session
 
-FLOW_SETTINGS = ("support_size", "step", "start", "seed", *METHODS)
+FLOW_SETTINGS = ("support_size", "step", "start", "seed", "trim", *METHODS)
 VIEW_SETTINGS = ("view", "x", "y", "yaw", "pitch")
 # A workspace from before these existed was solved without them.
-_LATER_SETTINGS = {"free_masses": False, "accelerate": False}
+_LATER_SETTINGS = {"free_masses": False, "accelerate": False, "trim": 0}
 _DISPLAY_SETTINGS = ("inputs", "trails", "arrows", "density", "bandwidth")
 _UNDO_DEPTH = 20
 
@@ -105,7 +105,7 @@ class DataModel(param.Parameterized):
     def take(self, suggestion: Suggestion, file: DataFile | None = None) -> None:
         """Read `file` as suggested, or all files that it fits.
 
-        If the one file would then differ from those in dimension, they follow it.
+        If the one file would then differ from those in dimension or space, they follow it.
         """
         together = self.fitting(suggestion)
         if file is None:
@@ -139,7 +139,7 @@ class DataModel(param.Parameterized):
             return
         if undoable:
             self._remember(old)
-        afresh = afresh or new.dimension != old.dimension
+        afresh = afresh or (new.dimension, new.space) != (old.dimension, old.space)
         inputs = [Input(entry.name, (entry.measure,), entry.color) for entry in new.entries]
         weights = tuple(entry.weight for entry in new.entries)
         if afresh:
@@ -165,9 +165,9 @@ class DataModel(param.Parameterized):
             raise InputError("There are no inputs to save yet.")
         frame = self.flow.frame
         settings = {key: getattr(*place) for key, place in self._settings().items()}
-        workspace = Workspace(self.collection, settings)
-        if frame is not None and frame.points.shape[1] == self.collection.dimension:
-            masses = frame.masses if self.flow.free_masses else None
+        workspace, space = Workspace(self.collection, settings), self.collection.space
+        if frame and (frame.points.shape[1], frame.geometry) == (self.collection.dimension, space):
+            masses = frame.masses if self.flow.free_masses and self.flow.can_search else None
             workspace = replace(workspace, particles=frame.points, particle_masses=masses)
         self._saving.start(
             lambda _: write_workspace(workspace),
@@ -222,8 +222,9 @@ class DataModel(param.Parameterized):
         wanted = [file for file in files if file.key in self._waiting]
         self._waiting = {}
         new = self.collection.with_files(wanted)
-        dimensions = {file.reading.dimension for file in wanted if file.reading and not file.error}
-        if otherwise and dimensions - {new.dimension}:
+        firsts = [file.reading.measures[0] for file in wanted if file.reading and not file.error]
+        spaces = {(measure.dimension, measure.geometry) for measure in firsts}
+        if otherwise and spaces - {(new.dimension, new.space)}:
             listed = {file.key for file in self.collection.files}
             self._read([*wanted, *(file for file in otherwise if file.key in listed)])
         else:
@@ -258,10 +259,11 @@ class DataModel(param.Parameterized):
         )
 
     def _settings(self) -> dict[str, tuple[param.Parameterized, str]]:
+        globe = self.collection.space.name == "sphere"
         owners = (
             (self.flow, FLOW_SETTINGS),
             (self.display, _DISPLAY_SETTINGS),
-            (self.viewpoint, VIEW_SETTINGS if self.collection.dimension > 2 else ()),
+            (self.viewpoint, VIEW_SETTINGS if self.collection.dimension > 2 or globe else ()),
         )
         return {
             "m" if name == "support_size" else name: (owner, name)
@@ -280,7 +282,7 @@ class DataModel(param.Parameterized):
                 except InputError as error:
                     self.flow.session.notify(f"Ignored {key} in the workspace: {error}.")
         particles, flow = workspace.particles, self.flow
-        fewest = 1 if flow.free_masses else flow.support_size
+        fewest = 1 if flow.free_masses and flow.can_search else flow.support_size
         if particles is not None and fewest <= len(particles) <= flow.support_size:
             flow.param.update(start_points=particles, start_masses=workspace.particle_masses)
 

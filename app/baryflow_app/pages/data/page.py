@@ -1,13 +1,13 @@
 """Your data: upload or draw inputs, and take their barycenter away."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import partial
 
 from markupsafe import Markup
 
-from baryflow.io import csv_bytes
 from baryflow_app.canvas.stage import Axes
 from baryflow_app.flow.method_chips import method_chips
-from baryflow_app.flow.presets import scene
+from baryflow_app.pages.data.examples import EXAMPLES
 from baryflow_app.pages.data.file_list import file_list
 from baryflow_app.pages.data.input_list import input_list
 from baryflow_app.pages.data.loading import loading_code
@@ -18,9 +18,9 @@ from baryflow_app.pages.data.workspace import SUFFIX
 from baryflow_app.runtime.limits import APP_LIMITS
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import UrlState
-from baryflow_app.toolkit.controls import button, progress
+from baryflow_app.toolkit.controls import button, progress, slider
 from baryflow_app.toolkit.element import Element, follow
-from baryflow_app.toolkit.layout import bench, card, menu
+from baryflow_app.toolkit.layout import bench, card, column, grid, menu
 from baryflow_app.toolkit.text import Text
 from baryflow_app.toolkit.upload import Upload
 from baryflow_app.workbench import Workbench
@@ -46,21 +46,10 @@ _INSTRUCTIONS = Markup(
     "<p><b>Move</b> drags an input while the barycenter follows. <b>Follow</b> shows where one "
     "particle’s mass goes.</p>"
     "<p>Histograms and spectra are drawn as curves, and three coordinates in 3-D. With more, "
-    "you choose the view.</p>"
+    "you choose the view. Sites go on a globe, and times of day on a dial.</p>"
     "<p><b>Export</b> saves the particles, a picture, an animation or a Python script.</p>"
     "<p><small>Your data lasts as long as this tab. For longer, save a workspace.</small></p>"
 )
-
-
-@cache
-def _example() -> tuple[str, bytes]:
-    """A table such as a visitor might bring, to go through the same reader."""
-    rows = [
-        (source.name, *point)
-        for source in scene("trio").inputs
-        for point in source.measures[0].points.round(4).tolist()
-    ]
-    return "example.csv", csv_bytes(("shape", "x", "y"), rows)
 
 
 def _files_card(data: DataModel) -> Element:
@@ -74,9 +63,13 @@ def _files_card(data: DataModel) -> Element:
     )
     refusal, formats = Text(look="error"), Text(_FORMATS, look="note")
     warning = Text(look="error")
-    example = button(
-        "Try an example", "Load a table of three shapes.", lambda: data.add_files([_example()])
-    )
+
+    def load(make: Callable[[], tuple[str, bytes]]) -> None:
+        data.add_files([make()])
+
+    first, *others = (button(label, help, partial(load, make)) for label, help, make in EXAMPLES)
+    example = column(first, grid(*others))
+    example.update(look="column tight")
 
     def refresh() -> None:
         refusal.show(data.error or (_NOT_KEPT if data.backup.refused else ""))
@@ -142,7 +135,9 @@ def build(session: Session, url: UrlState) -> Element:
 
     follow(name_exports, data.param.collection, data.param.titles)
     nothing = Text("Each file, group or drawn shape is listed here, with its weight.", look="note")
-    settings = workbench.settings_card(method_chips(flow), grow=False)
+    settings = workbench.settings_card(
+        slider(flow.param.trim, inline=True), method_chips(flow), grow=False
+    )
     readings = [workbench.status_card(), workbench.curves_card()]
     instructions = card("How it works", Text(_INSTRUCTIONS), grow=True)
     stage_card = workbench.stage_card(*tools.rows)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from baryflow import InputError, Measure
+from baryflow.measure import FLAT, require_flat
 from baryflow_app.pages.data.collection import Collection, Entry
 from baryflow_app.pages.data.model import DataModel
 
@@ -53,6 +54,8 @@ class Sketch(param.Parameterized):
     def draw(self, path: Points, pixel: float) -> None:
         """Paint a stroke, as a new input or onto the nearest one."""
         collection = self._data.collection
+        if collection.entries:
+            require_flat(collection.entries[0].measure, "Drawing")
         if collection.dimension != 2:
             raise InputError(f"Drawing needs 2-D inputs, and these are {collection.dimension}-D.")
         points = _painted(path, pixel)
@@ -108,7 +111,9 @@ class Sketch(param.Parameterized):
             self._data.flow.param.trigger("support_size")
 
     def _leave_the_brush(self, _: object) -> None:
-        if self._data.collection.dimension != 2 and self.tool in ("draw", "add"):
+        if self._data.collection.space is not FLAT:
+            self.tool = "follow"  # The others work in a plane.
+        elif self._data.collection.dimension != 2 and self.tool in ("draw", "add"):
             # Of the others, only Follow leaves a drag to orbit.
             self.tool = "follow" if self._data.display.room else "move"
 
@@ -127,6 +132,7 @@ class Sketch(param.Parameterized):
 
     def _apply(self, collection: Collection) -> None:
         """One gesture is one step of undo."""
+        require_flat(self._data.collection.entries[0].measure, "Editing on the stage")
         self._data.change(collection, undoable=not self._changed)
         self._changed = True
 

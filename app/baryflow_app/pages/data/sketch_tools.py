@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from baryflow.measure import FLAT
 from baryflow_app.canvas.layers import Labels
 from baryflow_app.canvas.stage import Axes, Pointer
+from baryflow_app.flow.scene import surroundings
 from baryflow_app.flow.stage import FlowStage
 from baryflow_app.pages.data.model import DataModel
 from baryflow_app.pages.data.sketch import Sketch
@@ -33,7 +35,8 @@ class SketchTools:
         self._views = [segments(viewpoint.param[v], labelled=False) for v in ("view", "flat_view")]
         self._hint = Text(look="note")
         self._projection = row(*self._views, *self._columns, self._hint)
-        tools = row(segments(sketch.param.tool, labelled=False), spacer(), self._undo, fit)
+        self._tools = segments(sketch.param.tool, labelled=False)
+        tools = row(self._tools, spacer(), self._undo, fit)
         self.rows = (tools, self._projection)
         follow(self._listen, sketch.param.tool)
         follow(self._refresh, data.param.collection, viewpoint.param.view, sketch.param.tool)
@@ -66,6 +69,7 @@ class SketchTools:
     def _refresh(self) -> None:
         data = self._data
         self._undo.update(disabled=not data.can_undo)
+        self._tools.update(disabled=data.collection.space is not FLAT)
         self._projection.visible = data.collection.dimension > 2
         for choice in self._columns:
             choice.visible = data.viewpoint.view == "columns"
@@ -84,6 +88,9 @@ class SketchTools:
         self._view.set_axes(Axes(*self._data.titles))
         display.bounds = None
         display.bounds = _BLANK_WINDOW if empty else self._view.bounds
+        around = surroundings(self._data.flow.inputs, display)
+        if around and around.camera:
+            self._data.viewpoint.face(around.camera)
         self._view.stage.reset_zoom()
         self._invite()
 

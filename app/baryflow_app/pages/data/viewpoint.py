@@ -4,6 +4,7 @@ import numpy as np
 import param
 from numpy.typing import NDArray
 
+from baryflow_app.canvas.space import Camera
 from baryflow_app.flow.display import Room
 from baryflow_app.flow.projection import principal_plane
 from baryflow_app.pages.data.collection import Collection
@@ -45,6 +46,7 @@ class Viewpoint(param.Parameterized):
 
     def __init__(self) -> None:
         super().__init__()
+        self._home = self.yaw, self.pitch
         self.param.watch(self._follow_view, "view")
         self.param.watch(self._follow_flat_view, "flat_view")
 
@@ -62,6 +64,12 @@ class Viewpoint(param.Parameterized):
             return None
         points = np.vstack([entry.measure.points for entry in collection.entries])
         return Room(points.min(axis=0), points.max(axis=0), collection.columns)
+
+    def face(self, home: Camera) -> None:
+        """Turn to a new camera's own angles, unless a link or the visitor has chosen others."""
+        if (self.yaw, self.pitch) == self._home:
+            self.param.update(yaw=home.yaw, pitch=home.pitch)
+        self._home = home.yaw, home.pitch
 
     def offer(self, columns: tuple[str, ...]) -> None:
         """Let the visitor choose among these columns."""

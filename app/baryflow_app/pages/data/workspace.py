@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from baryflow import InputError, Measure
 from baryflow.checks import check_points, check_shares
 from baryflow.io import damage_as_input_error, load_array, open_archive, read_member
+from baryflow.measure import choose_space
 from baryflow_app.pages.data.collection import Collection, Entry
 from baryflow_app.runtime.limits import APP_LIMITS, LONGEST_NAME
 
@@ -20,8 +21,9 @@ SUFFIX = ".baryflow"
 HEAVIEST_WEIGHT = 1e12
 
 _FORMAT = "baryflow-workspace"
-# A reader of version 1 would take free masses for equal ones, so only such files are version 2.
-_EQUAL_MASSES, _FREE_MASSES = 1, 2
+# A reader of version 1 would take free masses for equal ones, and one of version 2 would give a
+# flat, untrimmed answer. A file has the lowest version that reads it rightly.
+_EQUAL_MASSES, _FREE_MASSES, _SPACE_OR_TRIM = 1, 2, 3
 _MANIFEST = "workspace.json"
 _MANIFEST_BYTES = 2_000_000
 # With more, the largest inputs and their particles together could not be uploaded again.
@@ -50,8 +52,12 @@ def write_workspace(workspace: Workspace) -> bytes:
             {"name": e.name, "color": e.color, "weight": e.weight, "size": len(e.measure)}
             for e in entries
         ],
-        "settings": workspace.settings,
+        "settings": {
+            key: value for key, value in workspace.settings.items() if value or key != "trim"
+        },
     }
+    if (space := workspace.collection.space.keywords) or workspace.settings.get("trim"):
+        manifest |= {"version": _SPACE_OR_TRIM, **space}
     arrays = {
         "points": np.concatenate([entry.measure.points for entry in entries]),
         "masses": np.concatenate([entry.measure.masses for entry in entries]),
@@ -89,10 +95,10 @@ def _manifest(archive: zipfile.ZipFile) -> dict[str, Any]:
     _require(archive.getinfo(_MANIFEST).file_size <= _MANIFEST_BYTES, "the manifest is over 2 MB")
     manifest = json.loads(read_member(archive, _MANIFEST))
     _require(manifest["format"] == _FORMAT, "another program wrote it")
-    if manifest["version"] not in (_EQUAL_MASSES, _FREE_MASSES):
+    if manifest["version"] not in (_EQUAL_MASSES, _FREE_MASSES, _SPACE_OR_TRIM):
         raise InputError(
             f"a workspace of version {manifest['version']!r:.20}, but this Baryflow reads "
-            f"versions up to {_FREE_MASSES}; update Baryflow"
+            f"versions up to {_SPACE_OR_TRIM}; update Baryflow"
         )
     return manifest
 
@@ -110,17 +116,18 @@ def _read(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Workspace:
     _require(all(isinstance(size, int) and size > 0 for size in sizes), "an input has no size")
     _require(sum(sizes) == len(points) == len(masses), "the sizes do not match the points")
     _require(columns is None or len(columns) == points.shape[1], "the columns do not match them")
-    entries = []
+    entries, space = [], choose_space(manifest.get("space"), manifest.get("period"))
     for item, end in zip(inputs, np.cumsum(sizes), strict=True):
         _require(re.fullmatch("#[0-9a-fA-F]{6}", item["color"]), "a colour is not #rrggbb")
         _require(0 <= item["weight"] <= HEAVIEST_WEIGHT, "a weight is out of range")
         rows = slice(end - item["size"], end)
-        measure = Measure(points[rows], masses[rows])
+        measure = Measure(points[rows], masses[rows], **space.keywords)
         entries.append(Entry(_text(item["name"]), measure, item["color"], float(item["weight"])))
     particles = shares = None
     if "particles.npy" in archive.namelist():
         particles = check_points(_array(archive, "particles"), "particles")
         _require(particles.shape[1] == points.shape[1], "the particles are in another dimension")
+        space.check(particles)
         if "particle_masses.npy" in archive.namelist():
             given = _array(archive, "particle_masses")
             shares = check_shares(given, len(particles), "particle_masses", of="particles")

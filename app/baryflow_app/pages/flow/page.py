@@ -14,7 +14,7 @@ from baryflow_app.flow.presets import PRESETS, Scene, scene
 from baryflow_app.flow.weights import weight_sliders
 from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import UrlState
-from baryflow_app.toolkit.controls import segments
+from baryflow_app.toolkit.controls import segments, slider
 from baryflow_app.toolkit.element import Element, follow
 from baryflow_app.toolkit.layout import card, main_control
 from baryflow_app.toolkit.text import Text
@@ -23,6 +23,7 @@ from baryflow_app.workbench import Workbench
 _SHEET_COLUMNS = 4
 _SHEET_CELL = 1.75
 _DIGIT_BOUNDS = (-3.6, 31.4, 1.2, 26.8)
+_ADVICE, _ADVICE_PLACE = "15% of each digit is dirt. Raise Trim to leave it out.", (20, 41)
 _ABOUT = (
     "The {result} is the average shape: the one that is cheapest to move onto all the inputs. "
     "The violet particles {doing}. Click one to follow it."
@@ -82,13 +83,13 @@ def build(session: Session, url: UrlState) -> Element:
     # A Gaussian cloud and short steps show the flow; from k-means it is over in a blink.
     flow = FlowModel(session, support_size=200, step=0.3, start="gaussian")
     url.bind(choice, "preset", "digit")
-    flow.bind_url(url, "support_size", "step", "weights", "start", "seed", *METHODS)
+    flow.bind_url(url, "support_size", "step", "weights", "start", "seed", "trim", *METHODS)
     workbench = Workbench(flow, url, bound=True)
     names = list(PRESETS.values())
     presets = Gallery(
         "Presets",
         thumbnails(),
-        columns=4,
+        columns=5,
         aspect=1.12,
         on_click=lambda position: setattr(choice, "preset", names[position]),
         help="Choose the inputs to average.",
@@ -110,14 +111,21 @@ def build(session: Session, url: UrlState) -> Element:
         sheets = _contact_sheets(scene(choice.preset, choice.digit))
         workbench.stage.draw(images=sheets if workbench.display.inputs else None)
 
+    def advise() -> None:
+        wanted = choice.preset == "dirty" and not flow.trim
+        workbench.stage.draw(advice=Labels([_ADVICE_PLACE], [_ADVICE], "ink") if wanted else None)
+
     follow(show_preset, choice.param.preset, choice.param.digit)
     follow(show_images, flow.param.inputs, workbench.display.param.inputs)
+    follow(advise, flow.param.inputs, flow.param.trim)
     note = Text(look="note")
     follow(lambda: note.show(_about(flow)), flow.param.status, flow.param.median)
     about = card("", note)
     about.update(look="grow optional")
     return workbench.layout(
         card("Inputs and their weights", presets, digits, main_control(weight_sliders(flow))),
-        workbench.settings_card(method_chips(flow), unfolded=True, grow=False),
+        workbench.settings_card(
+            slider(flow.param.trim, inline=True), method_chips(flow), unfolded=True, grow=False
+        ),
         about,
     )

@@ -11,7 +11,7 @@ from PIL import Image
 from scipy.io import savemat
 
 import baryflow as bf
-from baryflow_app.flow.stage import input_view
+from baryflow_app.flow.scene import input_view
 from baryflow_app.pages.data.file_list import file_list
 from baryflow_app.pages.data.loading import loading_code
 from baryflow_app.pages.data.model import DataModel
