@@ -68,7 +68,7 @@ def expect_answer(tab, setting, status):
 
 
 def test_the_mouse_and_the_keys_steer_every_foundation_and_axe_finds_nothing(visit):
-    tab = visit("page=lessons")
+    tab = visit("page=lessons&power=1")
     mouse = tab.page.mouse
     for name, stage in lessons(tab):
         start, end, *answer = DRAGS[name]
@@ -94,7 +94,7 @@ def test_the_mouse_and_the_keys_steer_every_foundation_and_axe_finds_nothing(vis
 
 
 def test_a_finger_steers_every_foundation_with_its_stage_and_controls_in_view(visit):
-    tab = visit("page=lessons", size=(360, 740))
+    tab = visit("page=lessons&power=1", size=(360, 740))
     swipe = touch_screen(tab)
 
     def expect_both_in_view(stage):
@@ -111,3 +111,5 @@ def test_a_finger_steers_every_foundation_with_its_stage_and_controls_in_view(vi
         expect_answer(tab, *answer)
     expect(tab.slider("Weight of the square")).to_be_in_viewport(ratio=1)
     expect_both_in_view("Particle flow")
+    tab.button("8. One step").click()
+    expect(tab.button("Reveal")).to_be_in_viewport(ratio=1)

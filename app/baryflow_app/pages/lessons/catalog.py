@@ -58,9 +58,10 @@ def _entries(file: str) -> list[dict[str, Any]]:
     return [entry | {"chapter": chapter["chapter"]} for entry in chapter["lesson"]]
 
 
+def _flow_lesson(dial: dict[str, Any], **entry: Any) -> FlowLesson:
+    return FlowLesson(dial=Dial(**dial), **entry)
+
+
 FOUNDATIONS = {entry["name"]: Lesson(**entry) for entry in _entries("foundations.toml")}
-FLOW_LESSONS = {
-    entry["name"]: FlowLesson(**entry | {"dial": Dial(**entry["dial"])})
-    for entry in _entries("lessons.toml")
-}
+FLOW_LESSONS = {entry["name"]: _flow_lesson(**entry) for entry in _entries("lessons.toml")}
 LESSONS: dict[str, Lesson] = {**FOUNDATIONS, **FLOW_LESSONS}

@@ -173,7 +173,7 @@ def test_the_solver_climbs_to_the_cost_and_a_hand_on_a_price_stops_it(session, m
 
 
 def test_a_drag_faster_than_the_answers_ends_on_the_last_setting(session):
-    exercise = opened(session, "cost")
+    exercise = opened(session, "cost", power="1")
     for shift in (0.5, 2, 3):
         exercise.shift = shift
     session.run_until(lambda: not exercise.job.running)

@@ -16,6 +16,8 @@ kinds.question = ({ el }) => {
   el.append(heading, h("div", { class: "answer" }, button, words));
   return (props) => {
     if (props.question === asked.question) return;
+    // On a phone, the list from which it was chosen lies far below.
+    if (asked.question) heading.scrollIntoView({ block: "nearest" });
     asked = props;
     heading.textContent = props.question;
     reveal(false);

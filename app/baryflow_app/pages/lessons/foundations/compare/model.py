@@ -33,9 +33,9 @@ def on_sheet(image: Floats, shift: int) -> Floats:
 
 def _distances(still: Floats, slid: Floats) -> tuple[float, float, float]:
     smudged = ((1 - SPREAD_INK) * sheet + SPREAD_INK / sheet.size for sheet in (still, slid))
-    measures = (bf.Measure.from_image(sheet, mass="intensity") for sheet in (still, slid))
+    mu, nu = (bf.Measure.from_image(sheet, mass="intensity") for sheet in (still, slid))
     pixels, divergence = np.linalg.norm(still - slid), rel_entr(*smudged).sum()
-    return float(pixels), float(divergence), bf.wasserstein(*measures)
+    return float(pixels), float(divergence), bf.wasserstein(mu, nu)
 
 
 @dataclass(frozen=True, eq=False)

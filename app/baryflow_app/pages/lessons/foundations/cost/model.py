@@ -46,10 +46,10 @@ class Cost(Exercise):
     SETTINGS = ("shift", "power")
     CASES = MappingProxyType(
         {
-            "W₁": {},
-            "W₂": {"power": 2},
-            "W₁, further": {"shift": 2},
-            "W₂, further": {"shift": 2, "power": 2},
+            "W₂": {},
+            "W₁": {"power": 1},
+            "W₂, further": {"shift": 2},
+            "W₁, further": {"shift": 2, "power": 1},
         }
     )
 
@@ -58,6 +58,7 @@ class Cost(Exercise):
     )
     power = param.Selector(
         objects={"W₁: length": 1, "W₂: length²": 2},
+        default=2,
         label="Cost of a move",
         doc="W₁ charges a move its length, and W₂ the square of it.",
     )

@@ -53,7 +53,7 @@ def _row(
     return [
         Segments((_LEFT, y), (_RIGHT, y), "line", depth=0),
         Lines([board.circle((x, y), 0.19) for x in ROW + answer.shift], ORANGE, 2.5, fill=0.15),
-        Lines([board.circle((x, y), 0.1) for x in ROW], BLUE, fill=1, depth=6),
+        Lines([board.circle((x, y), 0.1) for x in range(COUNT)], BLUE, fill=1, depth=6),
         Lines(list(arcs), color, 2),
         Segments(tails, arcs[:, -1], color, 2, arrows=True),
         Labels([(_LEFT, top)], [name], "ink", "left"),

@@ -80,8 +80,8 @@ class Line(Exercise):
 
     @staticmethod
     def solve(upper: tuple[int, ...], lower: tuple[int, ...], along: float) -> Answer:
-        measures = (bf.Measure.from_grid(heights) for heights in (upper, lower))
-        found, plan = bf.plan(*measures, n_jobs=1), np.zeros((BINS, BINS))
+        found = bf.plan(bf.Measure.from_grid(upper), bf.Measure.from_grid(lower), n_jobs=1)
+        plan = np.zeros((BINS, BINS))
         plan[np.ix_(np.flatnonzero(upper), np.flatnonzero(lower))] = found.matrix.toarray()
         used = plan > _DUST
         ends = _stretches(plan.T).swapaxes(0, 1)

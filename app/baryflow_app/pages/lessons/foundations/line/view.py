@@ -66,7 +66,9 @@ def _quantiles(answer: Answer) -> list[Layer]:
     reached = answer.masses.cumsum()
     shares = np.column_stack([reached - answer.masses, reached]).ravel()
     curves = ((answer.starts, BLUE, 2), (answer.ends, ORANGE, 2), (answer.barycenter, "accent", 3))
-    return [Lines([np.column_stack([shares, x.ravel()])], *look) for x, *look in curves]  # type: ignore[arg-type]
+    return [
+        Lines([np.column_stack([shares, x.ravel()])], color, width) for x, color, width in curves
+    ]
 
 
 def _handles(line: Line, answer: Answer) -> list[Handle]:

@@ -72,7 +72,9 @@ def _verdict(answer: Answer) -> str:
 
 def _draw_all_costs(chart: Stage, answer: Answer) -> None:
     counts, edges = np.histogram(ALL_COSTS, 20)
-    bars = [board.box(*edges[at : at + 2], 0, count) for at, count in enumerate(counts)]
+    bars = [
+        board.box(edges[at], edges[at + 1], 0, count) for at, count in enumerate(counts.tolist())
+    ]
     top = 1.08 * counts.max()
     marks = {"accent": answer.least} if answer.best else {}
     if UNPAIRED not in answer.pairs:

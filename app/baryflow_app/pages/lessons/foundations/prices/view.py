@@ -71,7 +71,9 @@ def _levers(answer: Answer) -> list[Layer]:
             Labels([(x, HEIGHT - 0.2)], [f"{round(price, 1):g}"], "ink"),
         ]
     counts = [f"{count} of {SHARE}" for count in answer.counts]
-    return [*layers, Labels(SITES - (0, 0.66), counts, "ink", depth=9)]
+    # Away from the middle of the town, where the borders move.
+    beside = SITES + np.outer(np.sign(SITES[:, 1] - HEIGHT / 2), (0, 0.66))
+    return [*layers, Labels(beside, counts, "ink", depth=9)]
 
 
 def _verdict(answer: Answer) -> str:
