@@ -52,6 +52,7 @@ def test_a_phone_keeps_the_main_control_in_view_with_its_stage(visit):
     for page, control in MAIN_CONTROLS.items():
         tab.button(f"{shown}: choose another page").click()
         tab.page.get_by_role("link", name=(shown := page), exact=True).click()
+        expect(tab.button(f"{page}: choose another page")).to_be_visible()
         expect(dock.get_by_role("slider", name=control, exact=True)).to_be_in_viewport(ratio=1)
         expect(dock).to_have_count(1)
         stage = tab.page.locator(".centre .stage").first

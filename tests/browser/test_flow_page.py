@@ -53,7 +53,7 @@ def test_arrival_plays_the_hundred_eights_on_one_screen(visit):
     expect(iteration(tab)).to_have_text(str(expected.iteration))
     expect(tab.page.get_by_text(f"{expected.objective:.6g}")).to_be_visible()
     expect(tab.page.get_by_text(re.compile(r"At most \d+\.\d% above the best"))).to_be_visible()
-    assert len(tab.drawn("curve", "Objective curve")[2]) == expected.iteration + 1
+    assert len(tab.drawn("curve", "Objective curve")[1]) == expected.iteration + 1
     overflow = "(boxes) => boxes.map((box) => box.scrollHeight - box.clientHeight)"
     assert set(tab.page.locator("html, main, .left, .centre, .right").evaluate_all(overflow)) == {0}
     undescribed = """(controls) => controls.filter((control) => control.checkVisibility()

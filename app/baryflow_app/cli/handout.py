@@ -3,6 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import Any
 
 from baryflow import InputError
 from baryflow.io import atomic_write
@@ -22,7 +23,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="the file to write (default: %(default)s)",
     )
-    names = {"nargs": "+", "action": "extend", "default": [], "metavar": "NAME"}
+    names: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "NAME"}
     parser.add_argument("--lessons", help="only these lessons or chapters, in this order", **names)
     parser.add_argument("--without", help="leave these lessons or chapters out", **names)
     parser.add_argument("--list", action="store_true", help="list the lessons, and write nothing")

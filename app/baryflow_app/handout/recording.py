@@ -32,7 +32,7 @@ class _Rehearsal(Session):
         return self._arrived.is_set() or bool(self.tasks)
 
     def finish_work(self) -> None:
-        """With all work done before each picture, no picture depends on the machine's speed."""
+        """Wait for all jobs, so that no picture shows work half done."""
         while self.busy:
             self._arrived.wait()
             self._arrived.clear()

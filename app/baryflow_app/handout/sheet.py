@@ -29,7 +29,8 @@ class Sheet:
 
     `show(session, position)` makes new views of one case. Whatever they do by themselves, through
     jobs, `session.call_later` or a stage's `then`, is its animation, and must come to an end.
-    With `restarts`, choosing a case plays it from its start, and otherwise shows its end.
+    The `claim` gives the question away, so only the command's list shows it. With `restarts`,
+    choosing a case plays it from its start, and otherwise shows its end.
     """
 
     name: str

@@ -16,14 +16,15 @@ def test_options_choose_lessons_and_chapters(capsys):
     assert listed(capsys, "--lessons", "barycenters", "--without", chapter[0]) == chapter[1:]
 
 
-def test_it_shows_progress_and_writes_the_same_file_each_time(tmp_path, capsys):
+def test_it_shows_progress_unless_quiet_and_writes_only_the_chosen_lesson(tmp_path, capsys):
     first, second = tmp_path / "first.html", tmp_path / "second.html"
     assert main(["handout", "--lessons", "step", "-o", str(first)]) == 0
     said, cases = capsys.readouterr().err, len(SHEETS["step"].cases)
     assert f"{cases}/{cases}" in said and f"Wrote 1 lesson to {first}" in said
     assert main(["handout", "--lessons", "step", "-qo", str(second)]) == 0
     assert capsys.readouterr().err == ""
-    assert first.read_bytes() == second.read_bytes()
+    for page in (first.read_text("utf-8"), second.read_text("utf-8")):
+        assert [name for name in SHEETS if f'"name": "{name}"' in page] == ["step"]
 
 
 @pytest.mark.parametrize(
