@@ -6,7 +6,6 @@ from itertools import pairwise
 from operator import attrgetter
 
 import numpy as np
-import param
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
@@ -126,30 +125,22 @@ def objective_title(bound: LowerBound | None = None) -> Text:
     return title
 
 
-def objective_curve(
-    flow: FlowModel, bound: LowerBound | None = None, rival: param.Parameter | None = None
-) -> Stage:
-    """The objective on a linear axis, with its value at the frame on show, and `bound` as a line.
-
-    `rival` holds another run's objectives by iteration, or None. It is drawn as far as the flow is.
-    """
+def objective_curve(flow: FlowModel, bound: LowerBound | None = None) -> Stage:
+    """The objective on a linear axis, its value at the frame on show, and `bound` as a line."""
     stage = _curve_stage("Objective curve", flow)
 
     def redraw() -> None:
         if flow.frame is None:
-            stage.draw(curve=None, bound=None, rival=None, value=None)
+            stage.draw(curve=None, bound=None, value=None)
             return
         timeline = _Timeline(flow.history)
         values = np.array([frame.objective for frame in timeline.frames])
-        other = None if rival is None else getattr(rival.owner, rival.name)
-        rivals = np.array([] if other is None else other[: timeline.frames[-1].iteration + 1])
         level = None if bound is None else bound.value
-        shown = np.concatenate([values, rivals, [] if level is None else [level]])
+        shown = np.concatenate([values, [] if level is None else [level]])
         low = shown.min()
         high = max(shown.max(), low * (1 + _FLAT))
         window = timeline.window(low, high, _LABEL_ROOM)
         path = np.column_stack([timeline.places, values])
-        raced = np.column_stack([timeline.place(range(len(rivals))), rivals])
         x, value = path[flow.playback.index]
         side = "left" if 2 * x < window[0] + window[1] else "right"
         stage.set_axes(timeline.axes(), equal=False)
@@ -157,13 +148,11 @@ def objective_curve(
             bounds=window,
             keep_zoom=True,
             bound=None if level is None else _bound_line(flow, path, window, level),
-            rival=[Lines([raced], "ink", 2), Points(raced[-1:], "ink", 3)] if len(raced) else None,
             curve=_curve_layers(flow, values, path, window, "accent"),
             value=Labels([(x, value)], [f" {number(value, 6)} "], "accent", side, lift=0.85),
         )
 
-    changes = [flow.param.frame, bound and bound.param.value, rival]
-    follow(redraw, *(change for change in changes if change is not None))
+    follow(redraw, flow.param.frame, *([bound.param.value] if bound else []))
     return stage
 
 
