@@ -3,42 +3,25 @@
 import sys
 from collections.abc import Mapping, Sequence
 from functools import cache
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.bokeh
 import numpy as np
 import panel as pn
 from holoviews.core.dimension import LabelledData
 
 from baryflow import InputError, Measure, Plan, State
-from baryflow.checks import Floats
 from baryflow.measure import as_measure, as_measures, is_several
 from baryflow_app.canvas.density import contours as contour_lines
 from baryflow_app.canvas.density import profile
 from baryflow_app.embed.inputs import MOST_TOLD_APART
+from baryflow_app.embed.marks import ACCENT, CHART, GREY, PLANE, choose_plane, cloud, styled
 from baryflow_app.embed.notebook import with_extension
-from baryflow_app.flow.clouds import particle_radius, pooled
+from baryflow_app.embed.plan_plot import plan_parts
+from baryflow_app.embed.round_charts import chart_of
+from baryflow_app.flow.clouds import pooled
 from baryflow_app.flow.inputs import PALETTE, Input
-from baryflow_app.flow.projection import principal_plane
-from baryflow_app.toolkit.theme import THEMES
-
-_ACCENT, _GREY = THEMES["light"]["accent"], THEMES["light"]["muted"]
-# Two fit side by side in JupyterLab in a window of 1,200 pixels. The title would otherwise name
-# the group, which is only there to choose colours.
-_SHEET = {"frame_width": 300, "frame_height": 280, "title": ""}
-_PLANE = _SHEET | {
-    "data_aspect": 1,
-    # A cloud may fill any corner, so its legend goes outside.
-    "legend_position": "top",
-    "legend_cols": 4,
-    "legend_offset": (0, 10),
-    # HoloViews calls such a plot fixed, and Bokeh then warns that only its frame has a size.
-    "backend_opts": {"plot.sizing_mode": None},
-}
-_CHART = _SHEET | {"show_grid": True}
-_MOST_LINKS = 5000
 
 
 def plot(
@@ -56,7 +39,8 @@ def plot(
     ----------
     subject
         A measure, a point array or a state; a list of measures; or a dict of measures or states
-        by name. On a line these are drawn as densities. A list of states, or a `bf.flow(...)`,
+        by name. On a line these are drawn as densities, on a sphere on a map of the world, and on
+        a circle on a dial. A list of states, or a `bf.flow(...)`,
         gives the objective curve. None, a `FlowView`'s state before it starts, gives empty axes.
         A plan gives its two measures, and a link for each move: at most the 5,000 heaviest.
     label : str
@@ -75,33 +59,54 @@ def plot(
         raise InputError(f"bandwidth must be a positive number, not {bandwidth!r}")
     _show_in_notebooks()
     if subject is None:
-        return hv.Overlay([_styled(hv.Points([]), **_PLANE)])
+        return hv.Overlay([styled(hv.Points([]), **PLANE)])
     if isinstance(subject, Plan):
-        return hv.Overlay(_plan(subject, label, color, plane))
+        return hv.Overlay(plan_parts(subject, label, color, plane))
     if is_several(subject) and not isinstance(subject, Mapping):
         subject = list(subject)
         if subject and all(isinstance(one, State) for one in subject):
             return hv.Overlay(_objective_curve(subject, label, color))
     named = _by_name(subject, label)
     measures = as_measures([one for _, one in named])
+    if measures[0].space != "flat":
+        return hv.Overlay(_round(named, measures, label, color))
     line = measures[0].dimension == 1
-    matrix, axes = _choose_plane(plane, measures[0])
+    matrix, axes = choose_plane(plane, measures[0])
     measures = tuple(Measure(one.points @ matrix, one.masses) for one in measures)
     if len(named) > MOST_TOLD_APART and not isinstance(subject, Mapping):
-        return hv.Overlay([_crowd(measures, axes, label, color or _GREY, bandwidth)])
+        return hv.Overlay([_crowd(measures, axes, label, color or GREY, bandwidth)])
     parts = []
     for (name, given), measure in zip(named, measures, strict=True):
-        particles = isinstance(given, State)
-        # HoloViews steps through a cycle for each group, also across `*`.
-        naming = {"group": "Particles" if particles else "Measure", "label": name}
-        tint = color or hv.Cycle([_ACCENT, *PALETTE[::-1]] if particles else list(PALETTE))
+        naming, tint = _identity(name, given, color)
         if line:
             parts.append(_density(measure, axes, naming, tint, bandwidth))
             continue
         if contours:
             parts.append(_contours(measure, axes, naming, tint, bandwidth))
-        parts.append(_cloud(measure, axes, naming, tint))
+        parts.append(cloud(measure, axes, naming, tint))
     return hv.Overlay(parts)
+
+
+def _identity(name: str, given: Any, color: str | None) -> tuple[dict[str, str], Any]:
+    particles = isinstance(given, State)
+    # HoloViews steps through a cycle for each group, also across `*`.
+    naming = {"group": "Particles" if particles else "Measure", "label": name}
+    return naming, color or hv.Cycle([ACCENT, *PALETTE[::-1]] if particles else list(PALETTE))
+
+
+def _round(
+    named: list[tuple[str, Any]], measures: Sequence[Measure], label: str, color: str | None
+) -> list[Any]:
+    chart, crowd = chart_of(measures[0]), len(named) > MOST_TOLD_APART
+    parts = chart.backdrop()
+    for position, ((name, given), measure) in enumerate(zip(named, measures, strict=True)):
+        naming, tint = _identity(
+            label if crowd else name, given, color or (GREY if crowd else None)
+        )
+        parts.append(
+            chart.dots(measure, None if isinstance(given, State) else position, naming, tint)
+        )
+    return parts
 
 
 @cache
@@ -127,65 +132,6 @@ def _by_name(subject: Any, label: str) -> list[tuple[str, Any]]:
     return [(label, subject if isinstance(subject, State) else as_measure(subject, "subject"))]
 
 
-def _choose_plane(plane: Any, like: Measure) -> tuple[Floats, list[Any]]:
-    """The (d, 2) matrix that projects points, and the two axes; on a line, one of each."""
-    dimension, names = like.dimension, like.columns or ()
-    if dimension == 1:
-        return np.eye(1), [_axis(names[0]) if names else "x"]
-    if isinstance(plane, list | tuple):
-        plane = [names.index(at) if isinstance(at, str) and at in names else at for at in plane]
-    if not is_several(plane) or (isinstance(plane, list) and str in map(type, plane)):
-        columns = list(plane) if isinstance(plane, list | tuple | np.ndarray) else []
-        valid = all(isinstance(at, Integral) and 0 <= int(at) < dimension for at in columns)
-        if not valid or len(columns) != 2 or columns[0] == columns[1]:
-            raise InputError(
-                f"plane must be two different coordinates from 0 to {dimension - 1}, "
-                f"or a list of measures, not {plane!r}"
-            )
-        usual = ["xy"[at] if dimension == 2 else f"x{at}" for at in columns]
-        return np.eye(dimension)[:, columns], [
-            _axis(names[at]) for at in columns
-        ] if names else usual
-    basis = as_measures(plane.values() if isinstance(plane, Mapping) else plane, like)
-    if basis[0].dimension != dimension:
-        raise InputError(f"plane has {basis[0].dimension}-D measures for a {dimension}-D subject")
-    matrix, titles = principal_plane(basis)
-    return matrix, [hv.Dimension(f"pc{n + 1}", label=title) for n, title in enumerate(titles)]
-
-
-def _axis(name: str) -> hv.Dimension:
-    return hv.Dimension(f"{name} coordinate" if name in ("mass", "size", "density", "") else name)
-
-
-def _styled(element: Any, **options: Any) -> Any:
-    return element.opts(backend="bokeh", hooks=[_name_axes], **options)
-
-
-def _name_axes(drawn: Any, element: Any) -> None:
-    """Overlaid plots share their axes, which so must name the columns of each."""
-    for axis, dimension in zip((drawn.state.xaxis, drawn.state.yaxis), element.kdims, strict=False):
-        if axis and dimension.label not in ("x", "y", *axis[0].axis_label.split(" or ")):
-            axis[0].axis_label += f" or {dimension.label}"
-
-
-def _cloud(measure: Measure, axes: list[Any], naming: dict[str, str], tint: Any) -> hv.Points:
-    particles = naming["group"] == "Particles"
-    shares = np.sqrt(measure.masses * len(measure)).clip(0.3, 3)
-    sizes = (1.6 if particles else 1.3) * particle_radius(len(measure)) * shares
-    points = hv.Points((*measure.points.T, measure.masses, sizes), axes, ["mass", "size"], **naming)
-    return _styled(
-        points,
-        color=tint,
-        size="size",
-        alpha=1 if particles else 0.6,
-        line_color="white" if particles and len(measure) <= 500 else None,
-        line_width=0.7,
-        hover_tooltips=[*(axis.label for axis in points.kdims), "mass"],
-        padding=0.06,
-        **_PLANE,
-    )
-
-
 def _contours(
     measure: Measure, axes: list[Any], naming: dict[str, str], tint: Any, bandwidth: float
 ) -> hv.Contours:
@@ -194,17 +140,17 @@ def _contours(
     paths = [path for level in levels for path in level.paths]
     alpha = 0.6 if naming["group"] == "Particles" else 0.3
     lines = hv.Contours(paths, axes, **naming)
-    return _styled(lines, color=tint, alpha=alpha, show_legend=False, **_PLANE)
+    return styled(lines, color=tint, alpha=alpha, show_legend=False, **PLANE)
 
 
 def _density(
     measure: Measure, axes: list[Any], naming: dict[str, str], tint: Any, bandwidth: float
 ) -> hv.Overlay:
     path = profile(measure, smoothing=bandwidth)
-    area = _styled(hv.Area(path, axes, "density", **naming), color=tint, alpha=0.16, line_alpha=0)
+    area = styled(hv.Area(path, axes, "density", **naming), color=tint, alpha=0.16, line_alpha=0)
     # An area has no hover of its own.
     edge = hv.Curve(path, axes, "density", **naming)
-    return area * _styled(edge, color=tint, line_width=2, tools=["hover"], **_CHART)
+    return area * styled(edge, color=tint, line_width=2, tools=["hover"], **CHART)
 
 
 def _crowd(
@@ -214,39 +160,9 @@ def _crowd(
     if len(axes) == 1:
         paths = [profile(measure, smoothing=bandwidth) for measure in measures]
         lines = hv.Path(paths, [*axes, "density"], label=label)
-        return _styled(lines, color=color, alpha=0.6, tools=["hover"], **_CHART)
+        return styled(lines, color=color, alpha=0.6, tools=["hover"], **CHART)
     merged = Measure(*pooled([Input(label, tuple(measures), color)], lambda points: points))
-    return _cloud(merged, axes, {"group": "Crowd", "label": label}, color)
-
-
-def _plan(plan: Plan, label: str, color: str | None, plane: Any) -> list[Any]:
-    """On a line the two measures lie one above the other, so that the links can be seen."""
-    if plan.measures is None:
-        raise InputError(
-            "a plan from costs has no points to draw; try hv.Image(plan.matrix.toarray())"
-        )
-    matrix, axes = _choose_plane(plane, plan.measures[0])
-    ends = [one.points @ matrix for one in plan.measures]
-    if line := len(axes) == 1:
-        ends = [np.insert(points, 1, 1 - n, axis=1) for n, points in enumerate(ends)]
-        axes = [*axes, hv.Dimension("end", label=" ")]
-    moves = plan.matrix.tocoo()
-    shown = np.argsort(-moves.data, kind="stable")[:_MOST_LINKS]
-    masses = moves.data[shown]
-    widths = np.sqrt(masses / masses.max()).clip(0.2) * (2 if len(shown) <= 200 else 1)
-    data = (*ends[0][moves.row[shown]].T, *ends[1][moves.col[shown]].T, masses, widths)
-    tips = [f"to {hv.Dimension(axis).name}" for axis in axes]
-    links = hv.Segments(data, [*axes, *tips], ["mass", "width"], group="Plan")
-    alpha = min(0.5, 5 / len(shown) ** 0.5)
-    sheet = {name: value for name, value in _PLANE.items() if not name.startswith("legend")}
-    parts = [_styled(links, color=color or _GREY, line_width="width", alpha=alpha, **sheet)]
-    for name, points, measure, tint in zip(
-        ("From", "To"), ends, plan.measures, PALETTE, strict=False
-    ):
-        naming = {"group": "Measure", "label": f"{label} {name}".strip()}
-        parts.append(_cloud(Measure(points, measure.masses), axes, naming, tint))
-    tall = {"data_aspect": None, "yticks": [(1, "From"), (0, "To")]} if line else {}
-    return [_styled(part, **tall) for part in parts]
+    return cloud(merged, axes, {"group": "Crowd", "label": label}, color)
 
 
 def _objective_curve(states: list[State], label: str, color: str | None) -> list[Any]:
@@ -255,6 +171,6 @@ def _objective_curve(states: list[State], label: str, color: str | None) -> list
     ]
     values = ["objective", "shape_objective", "velocity_norm"]
     curve = hv.Curve(rows, "iteration", values, group="Run", label=label)
-    tint = color or hv.Cycle([_ACCENT, *PALETTE])
-    dots = _styled(hv.Scatter(curve), color=tint, size=5, tools=["hover"], padding=0.05)
-    return [_styled(curve, color=tint, line_width=2, **_CHART), dots]
+    tint = color or hv.Cycle([ACCENT, *PALETTE])
+    dots = styled(hv.Scatter(curve), color=tint, size=5, tools=["hover"], padding=0.05)
+    return [styled(curve, color=tint, line_width=2, **CHART), dots]

@@ -13,7 +13,7 @@ from baryflow_app.flow.inputs import Input, merged
 from baryflow_app.flow.pixels import as_picture
 
 _MAX_DRAWN = 24_000
-LEFT_OUT_OPACITY = 0.22
+LEFT_OUT_OPACITY = 0.17
 
 # For each input, the share of each of its points that a trimmed flow uses.
 Kept = dict[Input, NDArray[np.float64]]
@@ -62,7 +62,7 @@ def input_layers(
         if not kept:
             return [whole]
         shares = pooled(sources, project, limit, kept)[1] / masses
-        pale = replace(whole, opacity=LEFT_OUT_OPACITY * whole.opacity)
+        pale = replace(whole, opacity=LEFT_OUT_OPACITY)
         return [pale, replace(whole, radius=whole.radius * np.sqrt(shares))]
 
     singles = [source for source in inputs if len(source.measures) == 1]

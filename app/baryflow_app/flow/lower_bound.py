@@ -10,8 +10,7 @@ import param
 from numpy.typing import NDArray
 
 from baryflow import Measure
-from baryflow.transport import Halt, squared_distances
-from baryflow.transport.distance import squared_distances_from
+from baryflow.transport import squared_distances
 from baryflow_app.flow.dual_bound import MOST_DIMENSIONS, DualBound, fingerprint
 from baryflow_app.flow.model import FlowModel
 from baryflow_app.runtime.cache import CACHE
@@ -32,10 +31,9 @@ def _is_affordable(measures: Sequence[Measure]) -> bool:
 
 
 def _row(measure: Measure, others: Sequence[Measure]) -> NDArray[np.float64]:
-    if measure.space == "flat":
-        return squared_distances([(measure, other) for other in others], n_jobs=1)
-    ARC_KERNEL.load()
-    return squared_distances_from(measure, others, 1, Halt())
+    if measure.space != "flat":
+        ARC_KERNEL.load()
+    return squared_distances([(measure, other) for other in others], n_jobs=1)
 
 
 def distance_matrix(measures: Sequence[Measure]) -> Iterator[NDArray[np.float64] | None]:
@@ -111,8 +109,8 @@ class LowerBound(param.Parameterized):
         # Rounded up, because it is a guarantee.
         digits = 1 if self.excess >= 0.01 else 2
         percent = max(math.ceil(self.excess * 10 ** (digits + 2)), 1) / 10**digits
-        limit = "stops at 3-D" if flat else "needs a flat space"
-        kind = f", by the pairwise bound (the tight one {limit})" if pairwise_only else ""
+        limit = " (the tight one stops at 3-D)" if flat else ""
+        kind = f", by the pairwise bound{limit}" if pairwise_only else ""
         return f"At most {percent:.{digits}f}% above the best possible{kind}"
 
     def _update(self, *_: object) -> None:

@@ -50,7 +50,7 @@ def _digits(digit: int) -> Scene:
 def _dirty() -> Scene:
     """Threes, each with a share of its points astray: strewn about, or in one blot."""
     mnist, rng = baryflow_datasets.mnist(), np.random.default_rng(0)
-    clean = [Measure.from_image(image).points for image in mnist.data[mnist.labels == 3][:30]]
+    clean = [Measure.from_image(image).points for image in mnist.data[mnist.labels == 3][:16]]
     dirts = {
         "Speckled": lambda count: rng.uniform((-10, -10), (50, 38), (count, 2)),
         "Blotted": lambda count: rng.normal((44, 30), 1.5, (count, 2)),

@@ -30,7 +30,7 @@ def _unrolled(measure: Measure) -> Measure:
     return Measure(measure.geometry.towards(centre, measure.points), measure.masses)
 
 
-def _degrees(value: int, signs: str) -> str:
+def degrees(value: int, signs: str) -> str:
     return f"{abs(value)}°{signs[value < 0] if value % 180 else ''}"
 
 
@@ -58,17 +58,17 @@ class Globe:
         # Half-way between two meridians, clear of their own labels.
         beside = _GRID_DEGREES * (self.middle[1] // _GRID_DEGREES + 0.5)
         places = [(0, at) for at in longitudes]
-        texts = [_degrees(at, "EW") for at in longitudes]
+        texts = [degrees(at, "EW") for at in longitudes]
         for at in filter(None, latitudes):
             places += [(at, beside), (at, beside + 180)]
-            texts += [_degrees(at, "NS")] * 2
+            texts += [degrees(at, "NS")] * 2
         return paths, np.array(places, dtype=np.float64), texts
 
     def walls(self) -> list[Layer]:
         paths, places, texts = self.graticule()
         return [
             Lines(list(map(SPHERE.embed, paths)), "faint", 0.7, opacity=0.6, depth=-1),
-            Labels(SPHERE.embed(places), texts, depth=14),
+            Labels(SPHERE.embed(places), texts, opacity=0.8, depth=-1),
         ]
 
     def density(self, measure: Measure, smoothing: float) -> list[Lines]:

@@ -80,7 +80,7 @@ def _faded_curve(curve: Lines, measure: Measure, kept: Floats) -> tuple[Lines, L
     """The whole curve, pale, and the share of its height that is kept."""
     path, order = np.array(curve.paths[0]), measure.points[:, 0].argsort()
     path[:, 1] *= np.interp(path[:, 0], measure.points[order, 0], kept[order])
-    return replace(curve, opacity=1.5 * LEFT_OUT_OPACITY * curve.opacity), replace(
+    return replace(curve, opacity=2 * LEFT_OUT_OPACITY * curve.opacity), replace(
         curve, paths=[path]
     )
 

@@ -7,7 +7,7 @@ from baryflow.measure import Measure
 from baryflow.transport.arcs import ArcEngine, Arcs
 from baryflow.transport.basis import Tree
 from baryflow.transport.kernel.listed.gains import SQUARED_ARC
-from baryflow.transport.limits import MOST_PAIRS
+from baryflow.transport.limits import MOST_PAIRS, check_pairs
 from baryflow.transport.threads import share
 
 
@@ -34,3 +34,10 @@ class RoundEngine(ArcEngine):
 
         share(drain, working, len(points) * len(self._inputs.points), self.halt)
         return [self._trees[n].arcs() for n in range(count)]
+
+
+def squared_arc_distance(first: Measure, second: Measure, threads: int) -> float:
+    present = first.masses > 0
+    check_pairs(int(present.sum()), int((second.masses > 0).sum()))
+    engine = RoundEngine((second,), first.masses[present], threads)
+    return float(engine.solve(first.points[present]).squared_distances[0])

@@ -25,9 +25,6 @@ def wasserstein(mu: MeasureLike, nu: MeasureLike, p: int = 2) -> float:
     if check_power(p) == 1:
         check_distances([first, second], p=1)
         return earth_movers_distance(first, second, CORES, Halt())
-    if first.space != "flat":
-        check_distances([first, second])
-        return float(np.sqrt(squared_distances_from(first, [second], None, Halt())[0]))
     return float(np.sqrt(squared_distances([(first, second)])[0]))
 
 

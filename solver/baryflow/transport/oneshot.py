@@ -21,10 +21,14 @@ _PRODUCTS_AT_ONCE = 2**27  # A twentieth of a second between looks at the halt f
 def squared_distances(
     pairs: Sequence[tuple[Measure, Measure]], n_jobs: int | None = None
 ) -> Floats:
-    """The exact W₂² of each pair of measures, all of one dimension."""
+    """The exact W₂² of each pair of measures, all in one space."""
     threads, distances = check_n_jobs(n_jobs), np.empty(len(pairs))
     if not len(pairs):
         return distances
+    if pairs[0][0].space != "flat":
+        from baryflow.transport.curved import squared_arc_distance  # It compiles on first use.
+
+        return np.array([squared_arc_distance(*pair, threads) for pair in pairs])
     numbers: dict[Measure, int] = {}
     ends = np.array([[numbers.setdefault(mu, len(numbers)) for mu in pair] for pair in pairs])
     clouds = pack(list(numbers))

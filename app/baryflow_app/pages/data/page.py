@@ -135,10 +135,10 @@ def build(session: Session, url: UrlState) -> Element:
 
     follow(name_exports, data.param.collection, data.param.titles)
     nothing = Text("Each file, group or drawn shape is listed here, with its weight.", look="note")
-    settings = workbench.settings_card(
-        slider(flow.param.trim, inline=True), method_chips(flow), grow=False
-    )
+    settings = workbench.settings_card(method_chips(flow), grow=False)
     readings = [workbench.status_card(), workbench.curves_card()]
+    trim = slider(flow.param.trim, inline=True)
+    inputs = card("Inputs and their weights", nothing, input_list(data), trim, grow=True)
     instructions = card("How it works", Text(_INSTRUCTIONS), grow=True)
     stage_card = workbench.stage_card(*tools.rows)
     # Disabled rather than hidden, so that the stage does not shift under the first stroke.
@@ -150,12 +150,12 @@ def build(session: Session, url: UrlState) -> Element:
         lock.update(disabled=not data.collection.entries)
         settings.visible = not session.presenter
         nothing.visible = instructions.visible = not data.collection.entries
-        for reading in readings:
-            reading.visible = bool(data.collection.entries)
+        for part in (trim, *readings):
+            part.visible = bool(data.collection.entries)
 
     follow(arrange, data.param.collection, session.param.presenter)
     return bench(
-        [_files_card(data), card("Inputs and their weights", nothing, input_list(data), grow=True)],
+        [_files_card(data), inputs],
         [stage_card],
         [settings, instructions, *readings],
     )

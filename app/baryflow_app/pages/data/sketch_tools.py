@@ -90,7 +90,7 @@ class SketchTools:
         display.bounds = _BLANK_WINDOW if empty else self._view.bounds
         around = surroundings(self._data.flow.inputs, display)
         if around and around.camera:
-            self._data.viewpoint.face(around.camera)
+            self._data.viewpoint.face(around.camera.yaw, around.camera.pitch)
         self._view.stage.reset_zoom()
         self._invite()
 

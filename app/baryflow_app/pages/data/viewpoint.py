@@ -4,7 +4,6 @@ import numpy as np
 import param
 from numpy.typing import NDArray
 
-from baryflow_app.canvas.space import Camera
 from baryflow_app.flow.display import Room
 from baryflow_app.flow.projection import principal_plane
 from baryflow_app.pages.data.collection import Collection
@@ -65,11 +64,11 @@ class Viewpoint(param.Parameterized):
         points = np.vstack([entry.measure.points for entry in collection.entries])
         return Room(points.min(axis=0), points.max(axis=0), collection.columns)
 
-    def face(self, home: Camera) -> None:
+    def face(self, yaw: float, pitch: float) -> None:
         """Turn to a new camera's own angles, unless a link or the visitor has chosen others."""
         if (self.yaw, self.pitch) == self._home:
-            self.param.update(yaw=home.yaw, pitch=home.pitch)
-        self._home = home.yaw, home.pitch
+            self.param.update(yaw=yaw, pitch=pitch)
+        self._home = yaw, pitch
 
     def offer(self, columns: tuple[str, ...]) -> None:
         """Let the visitor choose among these columns."""

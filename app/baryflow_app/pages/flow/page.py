@@ -89,8 +89,8 @@ def build(session: Session, url: UrlState) -> Element:
     presets = Gallery(
         "Presets",
         thumbnails(),
-        columns=5,
-        aspect=1.12,
+        columns=3,
+        aspect=1.7,
         on_click=lambda position: setattr(choice, "preset", names[position]),
         help="Choose the inputs to average.",
     )

@@ -121,11 +121,11 @@ def _circled(rival: Measure, radius: float, label: str, place: tuple[float, floa
     return [circles, Labels([place], [f"○ {label}"], "ink")]
 
 
-def _median(median: Measure) -> list[Layer]:
+def _median(median: Measure, beside: str, x: float, y: float) -> list[Layer]:
     return [
         Points(median.points, "ink", 3.5, depth=9),
-        Labels([(-2, 4.2)], ["● Barycenter"], "accent", align="left"),
-        Labels([(-2, 3.5)], ["● Median"], "ink", align="left"),
+        Labels([(x, y)], [f"● {beside}"], "accent", align="left"),
+        Labels([(x, y - 0.7)], ["● Median"], "ink", align="left"),
     ]
 
 
@@ -151,7 +151,8 @@ _RIVALS: dict[str, Callable[..., list[Layer]]] = {
     "mixing": _mixture,
     "blur": _sinkhorn,
     "start": partial(_circled, radius=0.17, label="the best start’s end", place=(2, 1.8)),
-    "outlier": _median,
+    "outlier": partial(_median, beside="Barycenter", x=-2, y=4.2),
+    "trim": partial(_median, beside="Trimmed barycenter", x=2, y=5.5),
     "masses": partial(_circled, radius=0.2, label="where equal masses end", place=(1.8, 1)),
 }
 

@@ -11,7 +11,7 @@ import numpy as np
 import baryflow as bf
 from baryflow.checks import Floats
 from baryflow_app.pages.lessons.catalog import FLOW_LESSONS
-from baryflow_app.pages.lessons.setups import GRID, Setup, on_grid, set_up
+from baryflow_app.pages.lessons.setups import GRID, Setup, on_grid, rings, set_up
 from baryflow_app.runtime.cache import CACHE
 
 FINISH_MARGIN = 1e-3
@@ -131,6 +131,17 @@ def _outlier(setup: Setup, _distance: float) -> Reading:
     return Reading(figures, bf.Measure(result.points))
 
 
+def _trim(setup: Setup, _share: float) -> Reading:
+    clean = bf.barycenter(rings(), setup.options["support_size"], accelerate=True, n_jobs=1)
+    results = {
+        "Trimmed": _answer(setup),
+        "Median": _answer(setup, towards="median", trim=0),
+        "Both": _answer(setup, towards="median"),
+    }
+    figures = {name: bf.wasserstein(result, clean) for name, result in results.items()}
+    return Reading(figures, bf.Measure(results["Median"].points))
+
+
 def _masses(setup: Setup, _share: float) -> Reading:
     free, equal = _solve(setup), _solve(setup, masses=None)
     figures = {"Free masses": free.shape_objective, "Equal masses": equal.shape_objective}
@@ -164,6 +175,7 @@ _EXPERIMENTS: dict[str, Callable[[Setup, float], Reading]] = {
     "start": _start,
     "stability": _stability,
     "outlier": _outlier,
+    "trim": _trim,
     "masses": _masses,
     "race": _race,
 }

@@ -111,7 +111,7 @@ class Course(param.Parameterized):
         plain = {name: Display.param[name].default for name in Display.param if name != "name"}
         self.display.param.update(**plain | lesson.display | {"bounds": setup.bounds})
         self.flow.playback.param.update(slow=lesson.slow, playing=True, phase="plans")
-        usual = {"weights": (), "seed": 0, "free_masses": False}
+        usual = {"weights": (), "seed": 0, "free_masses": False, "trim": 0}
         self.flow.param.update(**usual | setup.settings, inputs=setup.inputs)
         self._url.adopt_defaults(self.display, self.flow.playback)
         self._measure()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import baryflow as bf
 from baryflow.checks import Floats
@@ -104,15 +105,28 @@ def _stability(noise: float) -> Setup:
     return Setup(inputs, bounds=(-4.4, 4.4, -3.3, 3.3), steers_inputs=True)
 
 
-def _outlier(distance: float) -> Setup:
+def rings() -> list[Floats]:
     centres = [(-0.5, -0.3), (0.4, -0.5), (0.5, 0.4), (-0.4, 0.4)]
-    rings = [1.6 * shape("ring", 100, random_state=n) + at for n, at in enumerate(centres)]
-    square = 1.6 * shape("square", 100) + distance * np.array([0.8, 0.6])
+    return [1.6 * shape("ring", 100, random_state=n) + at for n, at in enumerate(centres)]
+
+
+def _beside_a_square(clouds: list[Floats], place: ArrayLike) -> list[Input]:
+    square = 1.6 * shape("square", 100) + np.asarray(place)
     inputs = [
-        Input(f"Ring {n + 1}", (bf.Measure(ring),), input_color(0)) for n, ring in enumerate(rings)
+        Input(f"Ring {n + 1}", (bf.Measure(ring),), input_color(0)) for n, ring in enumerate(clouds)
     ]
-    inputs.append(Input("Outlier", (bf.Measure(square),), input_color(1)))
+    return [*inputs, Input("Outlier", (bf.Measure(square),), input_color(1))]
+
+
+def _outlier(distance: float) -> Setup:
+    inputs = _beside_a_square(rings(), distance * np.array([0.8, 0.6]))
     return Setup(inputs, bounds=(-2.7, 11.5, -2.7, 9), steers_inputs=True)
+
+
+def _trim(share: float) -> Setup:
+    rng = np.random.default_rng(0)
+    dirty = [np.vstack([ring, rng.normal((-4.5, 6), 0.3, (17, 2))]) for ring in rings()]
+    return Setup(_beside_a_square(dirty, (9, 0)), {"trim": share}, (-6, 11.2, -2.9, 7.4))
 
 
 def _masses(share: float) -> Setup:
@@ -138,6 +152,7 @@ _SETUPS: dict[str, Callable[[float], Setup]] = {
     "start": _start,
     "stability": _stability,
     "outlier": _outlier,
+    "trim": _trim,
     "masses": _masses,
     "race": _race,
 }
