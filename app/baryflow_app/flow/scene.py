@@ -79,7 +79,9 @@ def input_view(
 def _faded_curve(curve: Lines, measure: Measure, kept: Floats) -> tuple[Lines, Lines]:
     """The whole curve, pale, and the share of its height that is kept."""
     path, order = np.array(curve.paths[0]), measure.points[:, 0].argsort()
-    path[:, 1] *= np.interp(path[:, 0], measure.points[order, 0], kept[order])
+    places = measure.points[order, 0]
+    nearest = np.searchsorted((places[:-1] + places[1:]) / 2, path[:, 0])
+    path[:, 1] *= kept[order][nearest]
     return replace(curve, opacity=2 * LEFT_OUT_OPACITY * curve.opacity), replace(
         curve, paths=[path]
     )

@@ -127,3 +127,25 @@ def test_a_plan_is_drawn_as_its_measures_and_their_links(dimension):
     hv.render(picture)
     with pytest.raises(bf.InputError, match="no points to draw"):
         plot(bf.Plan.from_costs([[1]]))
+
+
+def test_a_sphere_is_drawn_on_an_equal_area_map_and_a_circle_on_a_dial():
+    everywhere = np.column_stack(
+        [np.degrees(np.arcsin(RNG.uniform(-1, 1, 4000))), RNG.uniform(0, 360, 4000)]
+    )
+    picture = plot(bf.Measure(everywhere, space="sphere"))
+    (dots,) = parts(picture, hv.Points)
+    np.testing.assert_allclose(dots.array(["latitude", "longitude"]), everywhere)
+    # In the ellipse, a quarter of the area lies within half of the way to the edge.
+    reach = np.hypot(*(dots.array([0, 1]) / (2, 1)).T)
+    assert (reach.max() <= 1, (reach < 0.5).mean()) == (True, pytest.approx(0.25, abs=0.02))
+    state = bf.barycenter([bf.Measure([5], period=24), bf.Measure([7], period=24)], 1)
+    np.testing.assert_allclose(parts(plot(state), hv.Points)[0].array([0, 1]), [[1, 0]], atol=1e-9)
+    hv.render(picture + plot(state))
+
+
+def test_a_link_across_the_date_line_goes_the_short_way():
+    west, east = (bf.Measure([[0, longitude]], space="sphere") for longitude in (160, -170))
+    ends = parts(plot(bf.plan(west, east)), hv.Segments)[0].array(range(4))
+    assert np.nanmin(np.abs(ends[:, [0, 2]])) > 1.7
+    assert np.nanmax(np.abs(ends[:, 0] - ends[:, 2])) < 0.1

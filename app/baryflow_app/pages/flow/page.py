@@ -121,11 +121,11 @@ def build(session: Session, url: UrlState) -> Element:
     note = Text(look="note")
     follow(lambda: note.show(_about(flow)), flow.param.status, flow.param.median)
     about = card("", note)
-    about.update(look="grow optional")
+    about.update(look="optional")
     return workbench.layout(
         card("Inputs and their weights", presets, digits, main_control(weight_sliders(flow))),
         workbench.settings_card(
-            slider(flow.param.trim, inline=True), method_chips(flow), unfolded=True, grow=False
+            slider(flow.param.trim, inline=True), method_chips(flow), unfolded=True
         ),
-        about,
+        right=[about],
     )

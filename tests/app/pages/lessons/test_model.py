@@ -96,6 +96,19 @@ def test_an_outlier_drags_the_barycenter_but_not_the_median():
     assert np.ptp(median) < 0.02
 
 
+def test_trimming_drops_bad_points_and_the_median_bad_inputs():
+    reading, trimmed = measure("trim", 0.15), states("trim", 0.15)[-1]
+    assert (reading.rival.points[:, 1] > 4).mean() == pytest.approx(17 / 117, abs=0.015)
+    assert np.median(reading.rival.points[:, 0]) < 0.5
+    assert trimmed.points[:, 1].max() < 2.5
+    assert not any(kept[100:].any() for kept in trimmed.kept)
+    assert trimmed.points[:, 0].mean() == pytest.approx(9 / 5, abs=0.2)
+    assert (
+        reading.figures["Both"] < 0.4 < 1.5 < min(map(reading.figures.get, ("Trimmed", "Median")))
+    )
+    assert states("trim", 0.1)[-1].points[:, 1].max() > 4
+
+
 def test_a_small_distant_part_needs_a_light_particle():
     share = FLOW_LESSONS["masses"].dial.default
     end, stranded = states("masses", share)[-1], measure("masses", share).rival.points[:, 0].max()
@@ -153,7 +166,7 @@ def test_free_masses_end_with_their_lesson(session):
     assert np.ptp(session.settle(course.flow).masses) == 0
 
 
-@pytest.mark.parametrize("name", ["descent", "start", "outlier", "masses", "race"])
+@pytest.mark.parametrize("name", ["descent", "start", "outlier", "trim", "masses", "race"])
 def test_a_turn_of_the_dial_reaches_the_flow_the_reading_and_the_link(session, name):
     url = UrlState({}, session.notify)
     course = Course(session, url)
