@@ -3,6 +3,7 @@
 import asyncio
 import socket
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
@@ -45,7 +46,8 @@ def test_newcomers_are_turned_away_before_the_descriptors_run_out(words, path):
     with limited(words, 64, 110) as server:
         assert psutil.Process(server.process.pid).rlimit(psutil.RLIMIT_NOFILE) == (110, 110)
         with socket.create_connection(("127.0.0.1", server.port)) as silent:
-            asyncio.run(arrive(server))
+            with ThreadPoolExecutor(1) as apart:  # Playwright may be running a loop on this thread.
+                apart.submit(asyncio.run, arrive(server)).result()
             silent.settimeout(60)
             assert silent.recv(1) == b""
         assert "Traceback" not in server.log() and "room for 22 visitors" in server.log()

@@ -84,8 +84,12 @@ def page(session):
     [
         ("a.obj", TRIANGLE, ["Columns", "Surface"]),
         ("a.dat", picture(format="TIFF"), ["Mass", "Foreground", "Resolution"]),
-        ("a.mat", matlab(), ["Kind", "Columns", "Mass", "Group", "Match"]),
-        ("a.csv", COUNTS, ["Kind", "Columns", "Mass", "Group", *TEXT_FIELDS, "Match"]),
+        ("a.mat", matlab(), ["Kind", "Columns", "Mass", "Group", "Space", "Period", "Match"]),
+        (
+            "a.csv",
+            COUNTS,
+            ["Kind", "Columns", "Mass", "Group", "Space", "Period", *TEXT_FIELDS, "Match"],
+        ),
         ("a.pdf", b"%PDF-1.7\n\0\0\xff", []),
     ],
     ids=["mesh", "picture", "array", "table", "unreadable"],

@@ -117,7 +117,8 @@ def test_a_saved_workspace_opens_where_it_was_left(session):
     ("content", "message"),
     [
         (b"x,y\n1,2\n", "not a readable zip"),
-        (altered(lambda m: m.update(version=3)), "version 3.*update Baryflow"),
+        (altered(lambda m: m.update(version=4)), "version 4.*update Baryflow"),
+        (altered(lambda m: m.update(version=3, space="torus")), "space must be"),
         (altered(lambda m: m.pop("inputs")), "not a readable workspace"),
         (altered(lambda m: m.update(inputs=m["inputs"] * 101)), "limit of 200 measures"),
         (altered(lambda m: m["inputs"][0].update(size=3)), "sizes do not match"),
