@@ -22,7 +22,8 @@ class Camera:
     """Looks at a sphere from `distance` radii away, `yaw` degrees round it and `pitch` above.
 
     At no yaw the first axis points right. Balls cast a shadow on a `floor` at that height.
-    With `globe` the sphere itself is drawn, and veils its far side.
+    With `globe` the sphere itself is drawn, and veils its far side. A gesture turns the view
+    `gearing` times as far as usual, which a close-up needs.
     """
 
     centre: tuple[float, float, float] = (0, 0, 0)
@@ -32,6 +33,7 @@ class Camera:
     floor: float | None = None
     distance: float = 4.5
     globe: bool = False
+    gearing: float = 1
 
     @classmethod
     def around(cls, *clouds: ArrayLike, **options: Any) -> Self:

@@ -199,6 +199,8 @@ class Stage(Element):
         self._turn = None
         if angles is not None:
             yaw, pitch = np.nan_to_num(np.array(angles, dtype=np.float64)).tolist()
-            self._turn = (round((yaw + 180) % 360 - 180, 1), round(min(max(pitch, -90), 90), 1))
+            digits = 6 if self._home and self._home.gearing < 1 else 1
+            yaw, pitch = (yaw + 180) % 360 - 180, min(max(pitch, -90), 90)
+            self._turn = round(yaw, digits), round(pitch, digits)
         if self.on_turn is not None and (camera := self.camera) is not None and not spinning:
             self.on_turn(yaw=camera.yaw, pitch=camera.pitch)

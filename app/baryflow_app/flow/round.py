@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
 
 from baryflow import Measure
 from baryflow.checks import Floats
@@ -18,6 +20,7 @@ from baryflow_app.toolkit.text import number
 
 _GRID_DEGREES = 30
 _STEEPEST_VIEW = 60
+_CLOSEST, _REGION = 1e-6, 0.4  # in radii. Inputs of such a reach fill the view.
 _FAR_AWAY = 1000  # in radii, so that half of the globe is seen
 # A dial's inputs lie on tracks inside its rim, and their densities rise outside it.
 _TRACKS, _TRACK_WIDTH, _DENSITY_HEIGHT = 4, 0.06, 0.42
@@ -30,45 +33,90 @@ def _unrolled(measure: Measure) -> Measure:
     return Measure(measure.geometry.towards(centre, measure.points), measure.masses)
 
 
-def degrees(value: int, signs: str) -> str:
-    return f"{abs(value)}°{signs[value < 0] if value % 180 else ''}"
+def degrees(value: float, signs: str) -> str:
+    value = round(float(value), 8)
+    return f"{abs(value):.10g}°{signs[value < 0] if value % 180 else ''}"
+
+
+def _round_step(least: float) -> float:
+    steps = [digit * 10.0**power for power in range(-6, 1) for digit in (1, 2, 5)]
+    return next((step for step in [*steps, 10, 15] if step >= least), _GRID_DEGREES)
 
 
 class Globe:
-    """Its camera faces the middle of `measures`."""
-
-    window: Bounds = WINDOW
+    """Its camera faces the middle of `measures`, from close by if they cover only a region."""
 
     def __init__(self, measures: Sequence[Measure]) -> None:
-        middles = np.array([measure.mean for measure in measures])
-        self.middle = alike(measures[0], middles).mean.round()
-        latitude, longitude = self.middle.tolist()
-        yaw, pitch = (
-            (longitude + 270) % 360 - 180,
-            np.clip(latitude, -_STEEPEST_VIEW, _STEEPEST_VIEW),
-        )
-        self.camera = Camera(yaw=yaw, pitch=float(pitch), distance=_FAR_AWAY, globe=True)
+        self._measures = measures
 
-    def graticule(self) -> tuple[list[Floats], Floats, list[str]]:
-        """The parallels and meridians, and where each label lies, in degrees."""
-        latitudes, longitudes = range(-60, 61, _GRID_DEGREES), range(-150, 181, _GRID_DEGREES)
-        along = np.arange(0, 361, 3.0)
+    @cached_property
+    def _middle(self) -> Floats:
+        return alike(self._measures[0], [measure.mean for measure in self._measures]).mean
+
+    @cached_property
+    def _places(self) -> Floats:
+        return SPHERE.embed(np.vstack([measure.points for measure in self._measures]))
+
+    @cached_property
+    def _reach(self) -> float:
+        """How far the view must reach from the middle, in radii."""
+        places = self._places
+        reach = 1.15 * float(
+            np.linalg.norm(places - SPHERE.embed(self._middle[None]), axis=1).max()
+        )
+        return reach if _CLOSEST < reach < _REGION else 1.0
+
+    @property
+    def window(self) -> Bounds:
+        return WINDOW if self._reach == 1 else (-self._reach, self._reach) * 2
+
+    @property
+    def camera(self) -> Camera:
+        latitude, longitude = self._middle.round(0 if self._reach == 1 else 6).tolist()
+        if self._reach == 1:
+            latitude = min(max(latitude, -_STEEPEST_VIEW), _STEEPEST_VIEW)
+        yaw = round((longitude + 270) % 360 - 180, 6)
+        return Camera(yaw=yaw, pitch=latitude, distance=_FAR_AWAY, globe=True, gearing=self._reach)
+
+    def _graticule(self) -> tuple[list[Floats], Floats, list[str]]:
+        """The parallels and meridians in sight, and where each label lies, in degrees."""
+        (latitude, longitude), reach = self._middle, np.degrees(self._reach)
+        narrowing = max(np.cos(np.radians(latitude)), 1e-9)
+        up, across = _round_step(reach / 2), _round_step(reach / 2 / narrowing)
+        steps = np.arange(-12, 13)
+        latitudes = (up * (round(latitude / up) + steps)).clip(-90, 90)
+        longitudes = np.unique((across * (round(longitude / across) + steps) + 180) % 360 - 180)
+        along = longitude + min(180, 12 * across) * np.linspace(-1, 1, 121)
+        rising = np.linspace(latitudes[0], latitudes[-1], 61)
+        latitudes = latitudes[np.abs(latitudes) < 90]
         paths = [np.column_stack([0 * along + at, along]) for at in latitudes]
-        paths += [np.column_stack([along[::2] / 2 - 90, 0 * along[::2] + at]) for at in longitudes]
-        # Half-way between two meridians, clear of their own labels.
-        beside = _GRID_DEGREES * (self.middle[1] // _GRID_DEGREES + 0.5)
-        places = [(0, at) for at in longitudes]
+        paths += [np.column_stack([rising, 0 * rising + at]) for at in longitudes]
+        # The labels keep away from the middle, where the particles are.
+        if self._reach == 1:
+            level = latitude - np.copysign(45, latitude)
+            sides = longitude + np.array([-52, 128])
+        else:
+            level = latitude - np.copysign(0.9 * reach, latitude)
+            sides = longitude - np.array([0.85 * reach / narrowing])
+        places = [(level, at) for at in longitudes] + [
+            (at, side) for at in latitudes for side in sides
+        ]
         texts = [degrees(at, "EW") for at in longitudes]
-        for at in filter(None, latitudes):
-            places += [(at, beside), (at, beside + 180)]
-            texts += [degrees(at, "NS")] * 2
-        return paths, np.array(places, dtype=np.float64), texts
+        texts += [degrees(at, "NS") for at in latitudes for _ in sides]
+        return paths, np.array(places), texts
 
     def walls(self) -> list[Layer]:
-        paths, places, texts = self.graticule()
+        paths, sites, texts = self._graticule()
+        places = SPHERE.embed(sites)
+        clear = (
+            cdist(places, self._places[:: len(self._places) // 2000 + 1]).min(axis=1)
+            > 0.09 * self._reach
+        )
+        if self._reach < 1:
+            clear &= np.abs(self.camera.project(places)).max(axis=1) < 0.95 * self._reach
         return [
             Lines(list(map(SPHERE.embed, paths)), "faint", 0.7, opacity=0.6, depth=-1),
-            Labels(SPHERE.embed(places), texts, opacity=0.8, depth=-1),
+            Labels(places[clear], list(compress(texts, clear)), opacity=0.8, depth=-1),
         ]
 
     def density(self, measure: Measure, smoothing: float) -> list[Lines]:
@@ -78,7 +126,7 @@ class Globe:
             ways = np.asarray(path)
             return SPHERE.embed(SPHERE.move(np.broadcast_to(measure.mean, ways.shape), ways))
 
-        flat = contours(_unrolled(measure), smoothing=smoothing, least=0.01, fill=0)
+        flat = contours(_unrolled(measure), smoothing=smoothing, least=1e-6, fill=0)
         return [replace(lines, paths=list(map(rolled, lines.paths))) for lines in flat]
 
 

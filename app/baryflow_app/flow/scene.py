@@ -100,9 +100,13 @@ def _dial_layers(
 
 def _particle_curve(frame: Frame, display: Display, least: float = 0) -> Floats:
     particles = Measure(frame.points, frame.masses)
-    if bins := finest_bins(frame.leg.measures):
-        return bins.gathered(particles)
-    return profile(particles, smoothing=display.bandwidth, least=least)
+    bins = finest_bins(frame.leg.measures)
+    path = (
+        bins.gathered(particles)
+        if bins
+        else profile(particles, smoothing=display.bandwidth, least=least)
+    )
+    return path * (1, 1 - frame.trim)  # On the scale of what is kept of the inputs.
 
 
 def along_arcs(layers: Sequence[Layer], display: Display) -> list[Layer]:

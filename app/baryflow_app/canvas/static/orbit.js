@@ -22,7 +22,7 @@ function trackOrbit(context, canvas, stage) {
     stage.repaint();
   };
   const turnBy = (yaw, pitch) =>
-    set({ yaw: camera().yaw + yaw, pitch: Math.min(Math.max(camera().pitch + pitch, -90), 90) });
+    set({ yaw: camera().yaw + home.gearing * yaw, pitch: Math.min(Math.max(camera().pitch + home.gearing * pitch, -90), 90) });
   const observer = new IntersectionObserver((entries) => {
     inSight = entries.at(-1).isIntersecting;
     if (spin) stage.repaint();

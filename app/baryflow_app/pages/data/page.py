@@ -20,7 +20,7 @@ from baryflow_app.runtime.session import Session
 from baryflow_app.runtime.url import UrlState
 from baryflow_app.toolkit.controls import button, progress, slider
 from baryflow_app.toolkit.element import Element, follow
-from baryflow_app.toolkit.layout import bench, card, column, grid, menu
+from baryflow_app.toolkit.layout import bench, card, column, grid, main_control, menu
 from baryflow_app.toolkit.text import Text
 from baryflow_app.toolkit.upload import Upload
 from baryflow_app.workbench import Workbench
@@ -137,8 +137,8 @@ def build(session: Session, url: UrlState) -> Element:
     nothing = Text("Each file, group or drawn shape is listed here, with its weight.", look="note")
     settings = workbench.settings_card(method_chips(flow), grow=False)
     readings = [workbench.status_card(), workbench.curves_card()]
-    trim = slider(flow.param.trim, inline=True)
-    inputs = card("Inputs and their weights", nothing, input_list(data), trim, grow=True)
+    weights = main_control(input_list(data), slider(flow.param.trim, inline=True))
+    inputs = card("Inputs and their weights", nothing, weights, grow=True)
     instructions = card("How it works", Text(_INSTRUCTIONS), grow=True)
     stage_card = workbench.stage_card(*tools.rows)
     # Disabled rather than hidden, so that the stage does not shift under the first stroke.
@@ -150,7 +150,7 @@ def build(session: Session, url: UrlState) -> Element:
         lock.update(disabled=not data.collection.entries)
         settings.visible = not session.presenter
         nothing.visible = instructions.visible = not data.collection.entries
-        for part in (trim, *readings):
+        for part in (weights, *readings):
             part.visible = bool(data.collection.entries)
 
     follow(arrange, data.param.collection, session.param.presenter)

@@ -45,7 +45,7 @@ class Viewpoint(param.Parameterized):
 
     def __init__(self) -> None:
         super().__init__()
-        self._home = self.yaw, self.pitch
+        self._home: tuple[float, float] | None = None
         self.param.watch(self._follow_view, "view")
         self.param.watch(self._follow_flat_view, "flat_view")
 
@@ -65,8 +65,9 @@ class Viewpoint(param.Parameterized):
         return Room(points.min(axis=0), points.max(axis=0), collection.columns)
 
     def face(self, yaw: float, pitch: float) -> None:
-        """Turn to a new camera's own angles, unless a link or the visitor has chosen others."""
-        if (self.yaw, self.pitch) == self._home:
+        """Turn to a new camera's own angles. Those of a link hold for the first camera."""
+        usual = self.param.yaw.default, self.param.pitch.default
+        if (self.yaw, self.pitch) == usual or self._home not in (None, (yaw, pitch)):
             self.param.update(yaw=yaw, pitch=pitch)
         self._home = yaw, pitch
 

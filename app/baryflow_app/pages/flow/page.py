@@ -122,10 +122,11 @@ def build(session: Session, url: UrlState) -> Element:
     follow(lambda: note.show(_about(flow)), flow.param.status, flow.param.median)
     about = card("", note)
     about.update(look="optional")
+    follow(lambda: setattr(about, "visible", not session.presenter), session.param.presenter)
     return workbench.layout(
         card("Inputs and their weights", presets, digits, main_control(weight_sliders(flow))),
         workbench.settings_card(
-            slider(flow.param.trim, inline=True), method_chips(flow), unfolded=True
+            main_control(slider(flow.param.trim, inline=True)), method_chips(flow), unfolded=True
         ),
         right=[about],
     )

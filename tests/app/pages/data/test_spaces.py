@@ -14,6 +14,7 @@ from baryflow_app.export.menu import ExportMenu
 from baryflow_app.export.script import python_script
 from baryflow_app.flow.lower_bound import LowerBound
 from baryflow_app.flow.method_chips import method_chips
+from baryflow_app.flow.round import Globe
 from baryflow_app.flow.stage import FlowStage
 from baryflow_app.pages.data.examples import EXAMPLES
 from baryflow_app.pages.data.loading import loading_code
@@ -133,3 +134,12 @@ def test_left_out_points_fade(session, dimension):
     data.flow.trim = 0
     session.settle(data.flow)
     assert len(stage.layers_except(("particles", "density", "walls"))) == 2
+
+
+@pytest.mark.parametrize("middle", [(48.1, 11.5), (-17, 180), (89.99, 0)])
+def test_the_sites_of_one_town_fill_the_globes_view(middle):
+    town = bf.Measure(np.random.default_rng(0).normal(middle, 0.002, (50, 2)), space="sphere")
+    globe = Globe([town])
+    seen = globe.camera.project(town.geometry.embed(town.points)) / globe.window[1]
+    assert 0.5 < np.abs(seen).max() < 1
+    assert globe.walls()[1].texts

@@ -127,7 +127,7 @@ def test_a_saved_workspace_opens_where_it_was_left(session):
         (altered(points=np.array([{}] * 4)), "pickled"),
         (altered(particles=np.zeros((4, 2))), "another dimension"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_bad_workspace_changes_nothing(session, content, message):
     data = opened(session, VERSION_1)
