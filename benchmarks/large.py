@@ -1,6 +1,7 @@
-"""Large problems, beside the library as it was at commit 53920d3. Unix only; about three minutes.
+"""Large problems, beside the library as it was at an earlier commit. Unix only; three minutes.
 
-That commit is extracted once to a temporary folder. Each side of each row runs in a new process.
+That commit, the first release unless BARYFLOW_BASE names another, is extracted once to a temporary
+folder. Each side of each row runs in a new process. The targets are for the first release.
 """
 
 import argparse
@@ -19,7 +20,8 @@ from typing import Any, NamedTuple
 from benchmarks.timing import compilation_times
 from benchmarks.workloads import Inputs, beside_pot, digits, gaussians, pictures, surfaces
 
-BASE = "53920d3"
+FIRST_RELEASE = "53920d3"
+BASE = os.environ.get("BARYFLOW_BASE", FIRST_RELEASE)
 ROOT = Path(__file__).resolve().parents[1]
 LIBRARY = ROOT / "solver"
 
@@ -60,8 +62,10 @@ def run(library: Path, name: str, inputs: Inputs, **options: Any) -> Result:
 def compare(
     title: str, target: str, inputs: Inputs, name: str = "barycenter", **options: Any
 ) -> Result:
-    """Print a row. The base has no `accelerate`, so its side is always the plain flow."""
-    plain = {key: value for key, value in options.items() if key != "accelerate"}
+    """Print a row. The first release has no `accelerate`, so its side is the plain flow."""
+    plain = {
+        key: value for key, value in options.items() if key != "accelerate" or BASE != FIRST_RELEASE
+    }
     old, new = run(base_library(), name, inputs, **plain), run(LIBRARY, name, inputs, **options)
     times = f"{old.seconds:.3g} s | {new.seconds:.3g} s | {old.seconds / new.seconds:.2f}×"
     values = f"{old.value:.7g} | {new.value:.7g} | {new.value / old.value - 1:+.3%}"

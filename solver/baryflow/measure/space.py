@@ -164,10 +164,10 @@ FLAT, SPHERE = Flat(), Sphere()
 
 def choose_space(name: object, period: object) -> Space:
     """The space that a measure's `space` and `period` stand for."""
-    if period is None and name in (None, "flat", "sphere"):
-        return SPHERE if name == "sphere" else FLAT
-    if name not in (None, "flat", "sphere", "circle"):
+    if not isinstance(name, str | None) or name not in (None, "flat", "sphere", "circle"):
         raise InputError(f"space must be flat, sphere or circle, not {name!r}")
+    if period is None and name != "circle":
+        return SPHERE if name == "sphere" else FLAT
     if name in ("flat", "sphere"):
         raise InputError(f"a period makes a circle, so the space cannot also be {name}")
     if period is None:

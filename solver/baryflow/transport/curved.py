@@ -6,9 +6,15 @@ from baryflow.checks import Floats
 from baryflow.measure import Measure
 from baryflow.transport.arcs import ArcEngine, Arcs
 from baryflow.transport.basis import Tree
+from baryflow.transport.circle import WORTH_CUTTING, unrolled
 from baryflow.transport.kernel.listed.gains import SQUARED_ARC
 from baryflow.transport.limits import MOST_PAIRS, check_pairs
 from baryflow.transport.threads import share
+
+
+def start_on_a_circle(tree: Tree, points: Floats, masses: Floats, measure: Measure, p: int) -> None:
+    if measure.period and len(points) + len(measure) >= WORTH_CUTTING:
+        tree.solve_squared(*unrolled(points, masses, measure, p))
 
 
 class RoundEngine(ArcEngine):
@@ -30,6 +36,8 @@ class RoundEngine(ArcEngine):
                 if n not in self._trees:
                     masses = self.supplies, self.measures[n].masses
                     self._trees[n] = Tree(*masses, self.threads // working, self.halt)
+                if not self.trim:
+                    start_on_a_circle(self._trees[n], points, self.masses, self.measures[n], 2)
                 self._trees[n].solve_points(vectors, self._vectors[n], SQUARED_ARC)
 
         share(drain, working, len(points) * len(self._inputs.points), self.halt)

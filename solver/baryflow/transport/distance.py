@@ -98,10 +98,12 @@ def _match(measure: Measure, others: Sequence[Measure], n_jobs: int | None, halt
 def distance_tree(first: Measure, second: Measure, p: int, threads: int, halt: Halt) -> "Tree":
     """The optimal tree between measures that have passed `check_distances`."""
     from baryflow.transport.basis import Tree
+    from baryflow.transport.curved import start_on_a_circle
     from baryflow.transport.kernel.listed.gains import ARC, DISTANCE, SQUARED_ARC
 
     tree = Tree(first.masses, second.masses, threads, halt)
     if first.space != "flat":
+        start_on_a_circle(tree, first.points, first.masses, second, p)
         starts, ends = (first.geometry.embed(each.points) for each in (first, second))
         tree.solve_points(starts, ends, ARC if p == 1 else SQUARED_ARC)
     elif p == 2 or first.dimension == 1:  # On a line, sorting is best under either cost.

@@ -11,6 +11,7 @@ from scipy.spatial.transform import Rotation
 from sklearn.metrics.pairwise import haversine_distances
 
 import baryflow as bf
+from baryflow.transport.circle import unrolled
 from tests.solver.truth import assert_certified
 
 AWKWARD = [[90, 0], [90, 77], [-90, 10], [0, 180], [0, -180], [0, 0], [30, 40], [-30, -140]]
@@ -125,6 +126,19 @@ def test_times_average_across_midnight():
     assert bf.wasserstein(state, late) == pytest.approx(1.5)
     assert bf.Measure([23, 3], period=24).mean == pytest.approx([1])
     assert pickle.loads(pickle.dumps(state)).period == 24
+
+
+@pytest.mark.parametrize("p", [1, 2])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_best_cut_of_a_circle_makes_its_plan_a_sorting(seed, p):
+    rng = np.random.default_rng(seed)
+    mu = bf.Measure(rng.normal(0, 3, 300), rng.random(300) * (rng.random(300) > 0.1), period=24)
+    nu = bf.Measure(rng.normal(9, 3, 200).round(seed), period=24)
+    costs = arcs(mu, nu) ** p
+    assert_certified(plan := bf.plan(mu, nu, p), costs, mu.masses, nu.masses)
+    rows, columns = unrolled(mu.points, mu.masses, nu, p)
+    sorting = ot.emd_1d(rows[:, 0], columns[:, 0], mu.masses.copy(), nu.masses.copy())
+    assert (sorting * costs).sum() == pytest.approx(plan.cost)
 
 
 @pytest.mark.parametrize("solve", [bf.barycenter, bf.median])
