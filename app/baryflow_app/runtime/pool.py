@@ -30,6 +30,9 @@ class Priority(Enum):
 
 # How long a report of a crowd holds, and how often work that can wait still starts meanwhile.
 _CROWD_SECONDS = 0.05
+# An arriving class is reported again and again, with gaps. A step of a study that began in each
+# would make the class wait half as long again, so reports this close keep the loop's core clear.
+_GAP_SECONDS, _LASTING_SECONDS = 0.25, 2.0
 _TRICKLE_SECONDS = {Priority.PLAYBACK: 0.1, Priority.BACKGROUND: 3.0}
 
 
@@ -48,7 +51,7 @@ class Pool:
         self._changed = threading.Condition()
         self._started = False
         self._cores = cores
-        self._crowded_until = -math.inf
+        self._crowded_until = self._lasting_until = -math.inf
         self._last_start = dict.fromkeys(Priority, -math.inf)
 
     @property
@@ -59,7 +62,10 @@ class Pool:
 
     def give_way(self) -> None:
         """Report a crowd: work that can wait competes with the event loop for the GIL."""
-        self._crowded_until = time.monotonic() + _CROWD_SECONDS
+        now = time.monotonic()
+        if now < self._crowded_until + _GAP_SECONDS:
+            self._lasting_until = now + _LASTING_SECONDS
+        self._crowded_until = now + _CROWD_SECONDS
 
     def submit(self, call: Call, priority: Priority) -> None:
         """Queue `call` behind the others of its priority."""
@@ -101,8 +107,12 @@ class Pool:
         return next(filter(self._is_due, ready), None)
 
     def _is_due(self, priority: Priority) -> bool:
-        pause = _TRICKLE_SECONDS.get(priority, 0) if self.crowded else 0
-        return time.monotonic() >= self._last_start[priority] + pause
+        now = time.monotonic()
+        lasting = now < self._lasting_until
+        if priority is Priority.CONTROL:
+            return not lasting or self._running[priority] < self._cores - 1
+        held = self.crowded or (lasting and priority is Priority.BACKGROUND)
+        return not held or now >= self._last_start[priority] + _TRICKLE_SECONDS.get(priority, 0)
 
     def _work(self) -> None:
         while True:

@@ -158,9 +158,33 @@ def test_in_a_crowd_controls_are_answered_and_a_sweep_only_trickles(monkeypatch)
         pool.submit(lambda: done.put("control"), Priority.CONTROL)
         assert done.get(timeout=60) == "control"
     monkeypatch.setattr(pool_module, "_CROWD_SECONDS", 0.01)
+    monkeypatch.setattr(pool_module, "_LASTING_SECONDS", 0.01)
     pool.give_way()
     pool.submit(lambda: None, Priority.CONTROL)
     assert done.get(timeout=60) == "second of the sweep"
+
+
+def test_a_crowd_that_is_reported_again_holds_a_sweep_in_the_gaps_too(monkeypatch):
+    for name, value in {
+        "_CROWD_SECONDS": 0.001,
+        "_GAP_SECONDS": 1e3,
+        "_LASTING_SECONDS": 1e3,
+    }.items():
+        monkeypatch.setattr(pool_module, name, value)
+    monkeypatch.setattr(pool_module, "_TRICKLE_SECONDS", {Priority.BACKGROUND: 1000})
+    pool, done = Pool(cores=2), queue.SimpleQueue()
+    for step in ("first", "second"):
+        pool.give_way()
+        while pool.crowded:
+            pass
+        pool.submit(lambda step=step: done.put(step), Priority.BACKGROUND)
+        if step == "first":
+            assert done.get(timeout=PATIENCE) == step
+    for priority in [Priority.CONTROL, Priority.PLAYBACK] * 10:
+        pool.submit(lambda priority=priority: done.put(priority), priority)
+        assert done.get(timeout=PATIENCE) == priority
+    monkeypatch.setattr(pool_module, "_TRICKLE_SECONDS", {})
+    assert done.get(timeout=PATIENCE) == "second"
 
 
 def test_a_first_picture_is_not_held_by_a_crowd_and_leaves_threads_for_the_rest(monkeypatch, gate):
