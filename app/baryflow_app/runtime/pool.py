@@ -60,10 +60,10 @@ class Pool:
         controls = self._running[Priority.CONTROL] + len(self._queues[Priority.CONTROL])
         return controls > self._cores or time.monotonic() < self._crowded_until
 
-    def give_way(self) -> None:
+    def give_way(self, *, arrival: bool = False) -> None:
         """Report a crowd: work that can wait competes with the event loop for the GIL."""
         now = time.monotonic()
-        if now < self._crowded_until + _GAP_SECONDS:
+        if arrival and now < self._crowded_until + _GAP_SECONDS:
             self._lasting_until = now + _LASTING_SECONDS
         self._crowded_until = now + _CROWD_SECONDS
 

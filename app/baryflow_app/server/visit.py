@@ -63,7 +63,7 @@ def open_session(document: Document, admission: Admission | None = None) -> None
         _LATEST_CLOSING.append(seat)
         turns.later(_RELEASE_SECONDS, partial(_release_memory, seat))
 
-    POOL.give_way()
+    POOL.give_way(arrival=True)
     decline_extensions()
     turns = Turns()
     session = Session(turns.wake)

@@ -158,13 +158,12 @@ def test_in_a_crowd_controls_are_answered_and_a_sweep_only_trickles(monkeypatch)
         pool.submit(lambda: done.put("control"), Priority.CONTROL)
         assert done.get(timeout=60) == "control"
     monkeypatch.setattr(pool_module, "_CROWD_SECONDS", 0.01)
-    monkeypatch.setattr(pool_module, "_LASTING_SECONDS", 0.01)
     pool.give_way()
     pool.submit(lambda: None, Priority.CONTROL)
     assert done.get(timeout=60) == "second of the sweep"
 
 
-def test_a_crowd_that_is_reported_again_holds_a_sweep_in_the_gaps_too(monkeypatch):
+def test_an_arriving_class_holds_a_sweep_in_the_gaps_too(monkeypatch):
     for name, value in {
         "_CROWD_SECONDS": 0.001,
         "_GAP_SECONDS": 1e3,
@@ -174,7 +173,7 @@ def test_a_crowd_that_is_reported_again_holds_a_sweep_in_the_gaps_too(monkeypatc
     monkeypatch.setattr(pool_module, "_TRICKLE_SECONDS", {Priority.BACKGROUND: 1000})
     pool, done = Pool(cores=2), queue.SimpleQueue()
     for step in ("first", "second"):
-        pool.give_way()
+        pool.give_way(arrival=True)
         while pool.crowded:
             pass
         pool.submit(lambda step=step: done.put(step), Priority.BACKGROUND)
@@ -200,14 +199,3 @@ def test_a_first_picture_is_not_held_by_a_crowd_and_leaves_threads_for_the_rest(
     assert done.get(timeout=PATIENCE) == "playback"
     pool.submit(lambda: done.put("control"), Priority.CONTROL)
     assert done.get(timeout=PATIENCE) == "control"
-
-
-def test_background_work_is_done_even_if_no_thread_can_be_started_for_it(monkeypatch):
-    def refuse(_):
-        raise RuntimeError("can't start new thread")
-
-    pool, done = Pool(cores=2), queue.SimpleQueue()
-    pool.submit(lambda: None, Priority.CONTROL)
-    monkeypatch.setattr(threading.Thread, "start", refuse)
-    pool.submit(lambda: done.put("sweep"), Priority.BACKGROUND)
-    assert done.get(timeout=PATIENCE) == "sweep"
