@@ -31,7 +31,7 @@ test-lowest:
 
 bench: $(VENV)/installed-dev chromium
 	for name in solver large refine free_masses bounds distances plans spaces scale readers \
-			classifier clustering start app surface mix styles pictures shapes load; do \
+			classifier clustering start app surface mix lessons styles pictures shapes load; do \
 		printf '\n## %s\n\n' $$name; $(BIN)/python -m benchmarks.$$name || exit; \
 	done
 
