@@ -32,7 +32,7 @@ class Priority(Enum):
 _CROWD_SECONDS = 0.05
 # An arriving class is reported again and again, with gaps. A step of a study that began in each
 # would make the class wait half as long again, so reports this close keep the loop's core clear.
-_GAP_SECONDS, _LASTING_SECONDS = 0.25, 2.0
+_GAP_SECONDS, _LASTING_SECONDS = 0.25, 5.0
 _TRICKLE_SECONDS = {Priority.PLAYBACK: 0.1, Priority.BACKGROUND: 3.0}
 
 
@@ -108,11 +108,10 @@ class Pool:
 
     def _is_due(self, priority: Priority) -> bool:
         now = time.monotonic()
-        lasting = now < self._lasting_until
-        if priority is Priority.CONTROL:
-            return not lasting or self._running[priority] < self._cores - 1
-        held = self.crowded or (lasting and priority is Priority.BACKGROUND)
-        return not held or now >= self._last_start[priority] + _TRICKLE_SECONDS.get(priority, 0)
+        if now < self._lasting_until and priority in (Priority.CONTROL, Priority.BACKGROUND):
+            return priority is Priority.CONTROL and self._running[priority] < self._cores - 1
+        pause = _TRICKLE_SECONDS.get(priority, 0) if self.crowded else 0
+        return now >= self._last_start[priority] + pause
 
     def _work(self) -> None:
         while True:

@@ -170,7 +170,6 @@ def test_an_arriving_class_holds_a_sweep_in_the_gaps_too(monkeypatch):
         "_LASTING_SECONDS": 1e3,
     }.items():
         monkeypatch.setattr(pool_module, name, value)
-    monkeypatch.setattr(pool_module, "_TRICKLE_SECONDS", {Priority.BACKGROUND: 1000})
     pool, done = Pool(cores=2), queue.SimpleQueue()
     for step in ("first", "second"):
         pool.give_way(arrival=True)
@@ -182,7 +181,8 @@ def test_an_arriving_class_holds_a_sweep_in_the_gaps_too(monkeypatch):
     for priority in [Priority.CONTROL, Priority.PLAYBACK] * 10:
         pool.submit(lambda priority=priority: done.put(priority), priority)
         assert done.get(timeout=PATIENCE) == priority
-    monkeypatch.setattr(pool_module, "_TRICKLE_SECONDS", {})
+    monkeypatch.setattr(pool_module, "_LASTING_SECONDS", 0)
+    pool.give_way(arrival=True)
     assert done.get(timeout=PATIENCE) == "second"
 
 
