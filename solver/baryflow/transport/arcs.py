@@ -75,7 +75,7 @@ class ArcEngine(Engine):
         )
 
         ways = self.measures[0].geometry.towards(points.take(rows, 0), ends)
-        costs = np.bincount(inputs, masses * np.einsum("ak,ak->a", ways, ways), count)
+        costs = np.bincount(inputs, masses * np.einsum("ak,ak->a", ways, ways), count).astype(float)
         cells = inputs * size + rows
         sums = np.column_stack([np.bincount(cells, masses * way, count * size) for way in ways.T])
         displacements = sums.reshape(count, size, dimension) / self.masses[:, None]
