@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint compiled test-lowest bench assets
+.PHONY: run test test-install lint compiled test-lowest bench assets
 
 run: $(VENV)/installed
 	$(BIN)/baryflow serve
 
 test: lint compiled chromium
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not install"
+
+# These take minutes: they install the wheel, or compile the solver from nothing.
+test-install: chromium
+	$(BIN)/pytest -m install
 
 # deno.json names the older scripts that are not linted. Any other script is.
 lint: $(VENV)/installed-dev

@@ -126,7 +126,7 @@ def build(session: Session, url: UrlState) -> Element:
     return workbench.layout(
         card("Inputs and their weights", presets, digits, main_control(weight_sliders(flow))),
         workbench.settings_card(
-            main_control(slider(flow.param.trim, inline=True)), method_chips(flow), unfolded=True
+            slider(flow.param.trim, inline=True), method_chips(flow), unfolded=True
         ),
         right=[about],
     )
