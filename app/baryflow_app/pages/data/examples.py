@@ -33,7 +33,7 @@ def _sites() -> tuple[str, bytes]:
 @cache
 def _hours() -> tuple[str, bytes]:
     rng, rows = np.random.default_rng(0), []
-    for name, peaks in {"Evening": (19.5, 22), "Early morning": (2.5, 5.5)}.items():
+    for name, peaks in {"Evening": (20.5, 22.5), "Early morning": (1.5, 4)}.items():
         hours = rng.normal(np.repeat(peaks, (100, 50)), 0.8).round(3) % 24
         rows += [(name, hour, "period 24") for hour in hours.tolist()]
     return "dial.csv", csv_bytes(("group", "hour", SPACE_COLUMN), rows)
