@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from baryflow import InputError
-from baryflow.io import atomic_write
+from baryflow.io import atomic_write, counted
 from baryflow.progress import progress_bar
 from baryflow_app.handout.document import handout_html
 from baryflow_app.handout.recording import record
@@ -60,5 +60,5 @@ def run(arguments: Namespace) -> None:
             recordings.append(record(sheet, bar.update))
         size = file.write(handout_html(sheets, recordings))
     if shown:
-        lessons = f"{len(sheets)} lesson{'s' * (len(sheets) > 1)}"
+        lessons = counted(len(sheets), "lesson")
         print(f"Wrote {lessons} to {output} ({size / 1e6:.1f} MB)", file=sys.stderr)

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
+from baryflow.measure import is_on_a_line
 from baryflow_app.canvas.gallery import Tile
 from baryflow_app.canvas.layers import encode
 from baryflow_app.canvas.stage import Axes, Stage
 from baryflow_app.export.picture import Picture
 from baryflow_app.flow.display import Display
 from baryflow_app.flow.model import FlowModel
-from baryflow_app.flow.scene import frame_layers, input_view, is_on_a_line, surroundings
+from baryflow_app.flow.scene import frame_layers, input_view, surroundings
 from baryflow_app.flow.solver import VISIBLE_TRAVEL, Frame
 from baryflow_app.flow.stage import OWN_LAYERS, move_seconds
 from baryflow_app.toolkit.text import number

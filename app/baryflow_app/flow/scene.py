@@ -23,10 +23,6 @@ from baryflow_app.flow.solver import Frame
 _MOST_FILLED = 4
 
 
-def is_on_a_line(measure: Measure) -> bool:
-    return measure.dimension == 1 and measure.space == "flat"
-
-
 def surroundings(inputs: Sequence[Input], display: Display) -> RoomView | Globe | Dial | None:
     """What has walls of its own, and so no axes."""
     if display.room is not None:

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from baryflow.measure import FLAT
+from baryflow.measure import FLAT, is_on_a_line
 from baryflow_app.canvas.layers import Bounds, Layer
 from baryflow_app.canvas.stage import Axes, Pointer, Stage
 from baryflow_app.flow.clouds import particle_radii
 from baryflow_app.flow.display import Display
 from baryflow_app.flow.model import FlowModel
-from baryflow_app.flow.scene import along_arcs, frame_layers, input_view, is_on_a_line, surroundings
+from baryflow_app.flow.scene import along_arcs, frame_layers, input_view, surroundings
 from baryflow_app.flow.slow_motion import phase_layers
 from baryflow_app.flow.solver import Frame
 

@@ -14,6 +14,7 @@ from baryflow.measure.measure import (
     as_measure,
     as_measures,
     in_order_of,
+    is_on_a_line,
     renamed,
     require_flat,
     to_grid,

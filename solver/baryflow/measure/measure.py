@@ -188,6 +188,10 @@ def whereabouts(measure: Measure) -> str:
     return f"in {measure.dimension}-D" if measure.space == "flat" else measure.geometry.phrase
 
 
+def is_on_a_line(measure: Measure) -> bool:
+    return measure.dimension == 1 and measure.space == "flat"
+
+
 def require_flat(measure: Measure, feature: str) -> None:
     if measure.space != "flat":
         raise InputError(f"{feature} is not supported {measure.geometry.phrase}")
@@ -195,7 +199,8 @@ def require_flat(measure: Measure, feature: str) -> None:
 
 def _space_of(value: Any) -> Space:
     """That of a measure or a state. Whatever else there is, is flat."""
-    return value.geometry if isinstance(getattr(type(value), "space", 0), str | property) else FLAT
+    geometry = getattr(value, "geometry", None) if door.has_masses(value) else None
+    return geometry if isinstance(geometry, Space) else FLAT
 
 
 def _require_same_space(measure: Measure, name: str, like: Measure, subject: str) -> None:

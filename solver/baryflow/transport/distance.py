@@ -8,7 +8,7 @@ import numpy as np
 
 from baryflow.checks import Floats
 from baryflow.errors import InputError
-from baryflow.measure import Measure, MeasureLike, alike, as_measures
+from baryflow.measure import Measure, MeasureLike, alike, as_measures, is_on_a_line
 from baryflow.transport import CORES, Halt, Matching, choose_engine, squared_distances
 from baryflow.transport.limits import check_pairs
 
@@ -70,16 +70,12 @@ def check_distances(
     """Refuse the largest pair among `measures`, or across to `others`, and warn of wide ranges."""
     sizes = sorted(np.count_nonzero(measure.masses) for measure in measures)
     partners = [np.count_nonzero(other.masses) for other in others] or sizes[:-1]
-    if not partners or (p == 1 and _is_on_a_line(measures[0])):
+    if not partners or (p == 1 and is_on_a_line(measures[0])):
         return  # Nothing is solved, or only by sorting.
     size, other_size = int(sizes[-1]), int(max(partners))
     check_pairs(size, other_size)
     # An engine warns when it first measures its inputs.
     _ = choose_engine("auto", (*measures, *others), 1, None, 1).sizes
-
-
-def _is_on_a_line(measure: Measure) -> bool:
-    return measure.dimension == 1 and measure.space == "flat"
 
 
 def squared_distances_from(
@@ -115,7 +111,7 @@ def distance_tree(first: Measure, second: Measure, p: int, threads: int, halt: H
 
 def earth_movers_distance(first: Measure, second: Measure, threads: int, halt: Halt) -> float:
     """W₁ between measures that have passed `check_distances`."""
-    if _is_on_a_line(first):
+    if is_on_a_line(first):
         # The area between the two distribution functions.
         places = np.concatenate([first.points, second.points])[:, 0]
         order = places.argsort()

@@ -173,6 +173,13 @@ def test_latitude_and_longitude_are_found_by_name(names):
     assert next(bf.flow([turned], init=start)).points.tolist() == [[5, 100]]
 
 
+def test_a_users_own_measure_is_flat_whatever_else_it_calls_space():
+    class Cloud:
+        space, points, masses = "RGB", np.array([[100.0, 0]]), np.ones(1)
+
+    assert bf.wasserstein(Cloud(), [[103, 4]]) == pytest.approx(5)
+
+
 GLOBE, DAY, PLANE = sites([[0, 0], [9, 9]]), bf.Measure([1, 2], period=24), bf.Measure([[0, 0]])
 REFUSED = [
     (lambda: sites([[0, 0], [91, 0]]), "latitude in row 1 is 91, beyond ±90"),
