@@ -63,7 +63,7 @@ def test_it_plays_the_library_s_flows_over_the_slider_s_values(read):
     assert serious_findings(tab) == []
 
     tab.page.keyboard.press("n")
-    assert "lesson=mixing" in tab.page.url
+    tab.page.wait_for_url(lambda url: "lesson=mixing" in url)
     tab.enter(LESSONS["mixing"].dial.label, 0.8)
     assert_shows(tab, "mixing", 0.8, -1)
     expect(tab.button("Next lesson")).to_be_disabled()
